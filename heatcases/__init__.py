@@ -1,0 +1,50 @@
+"""Heat conduction by finite elements. The names in `__all__` are the public API; every submodule is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from heatcases.errors import InputError, SolveError
+from heatcases.version import __version__
+
+if TYPE_CHECKING:
+    from heatcases.analysis.solution import Solution
+    from heatcases.analysis.solve import solve
+    from heatcases.mesh.mesh import Mesh
+    from heatcases.model.problem import Boundary, Contact, Convection, Problem, Radiation, Region, Table, Term, Time
+
+# Imported on first use, so that `heatcases --help` does not wait for SciPy.
+_HOMES = {
+    "analysis.solution": ["Solution"],
+    "analysis.solve": ["solve"],
+    "mesh.mesh": ["Mesh"],
+    "model.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
+}
+
+__all__ = [
+    "Boundary",
+    "Contact",
+    "Convection",
+    "InputError",
+    "Mesh",
+    "Problem",
+    "Radiation",
+    "Region",
+    "Solution",
+    "SolveError",
+    "Table",
+    "Term",
+    "Time",
+    "__version__",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"heatcases.{module}"), name)
+    raise AttributeError(f"module 'heatcases' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""What is read off a solution: probes, flows, errors, matrices. Private."""

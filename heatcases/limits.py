@@ -1,0 +1,29 @@
+"""Sizes past which input is refused before any work starts. The docs list them."""
+
+import os
+
+from heatcases.errors import InputError
+
+MAX_NODES = 20_000_000
+MAX_STEPS = 10_000_000
+MAX_SAVES = 10_000
+MAX_EXPRESSION_LENGTH = 2000
+MAX_EXPRESSION_DEPTH = 60
+
+
+def max_nodes() -> int:
+    text = os.environ.get("HEATCASES_MAX_NODES")
+    try:
+        return MAX_NODES if text is None else int(float(text))
+    except (ValueError, OverflowError):
+        raise InputError(f"HEATCASES_MAX_NODES must be a number, not {text!r}") from None
+
+
+def check_nodes(count: float, key: str) -> None:
+    """Refuse a mesh of about `count` nodes before it is built. `key` names the setting that asks for it."""
+    if count > max_nodes():
+        size = f"about {count:.3g}" if count < 1e300 else "over 1e300"
+        raise InputError(
+            f"{key}: the mesh would have {size} nodes, past the limit of {max_nodes():,}; "
+            "ask for a coarser one, or raise HEATCASES_MAX_NODES"
+        )

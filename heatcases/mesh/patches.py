@@ -1,0 +1,111 @@
+"""Cells or sides at their quadrature points: the isoparametric mapping, in chunks that fit the cache.
+
+scikit-fem's own mappings are not used. They renumber second-order nodes, sort a triangle's corners, and fail on
+the facets of cells that are thin or far from the origin.
+"""
+
+from collections.abc import Iterator
+from functools import cache, cached_property
+
+import numpy as np
+
+from heatcases.arrays import Array, adjugate
+from heatcases.mesh.cells import CellType
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.quadrature import rule
+from heatcases.mesh.topology import chunks, offsets
+
+_CHUNK_ENTRIES = 400_000
+
+
+class Table:
+    """A cell type's shape functions at the points of one rule, inside the cell or on one facet."""
+
+    def __init__(self, kind: CellType, points: Array, weights: Array, facet: int | None = None) -> None:
+        self.kind, self.points, self.weights, self.facet = kind, points, weights, facet
+        self.values, self.gradients = kind.tabulate(points)
+
+
+@cache
+def table(kind: CellType, degree: int, facet: int | None = None) -> Table:
+    if facet is None:
+        return Table(kind, *rule(kind.shape, degree))
+    points, weights = rule(kind.facet_type.shape, degree)
+    return Table(kind, kind.facet_points(facet, points), weights, facet)
+
+
+class Patch:
+    """Some cells that share a table. Arrays end in the axes (cell, point); the last has length 1 if affine."""
+
+    def __init__(self, mesh: Mesh, cells: Array, shapes: Table, affine: bool, rows: Array | None = None) -> None:
+        self.mesh, self.cells, self.table = mesh, cells, shapes
+        self.rows = rows  # where its members stand in the list that was cut into patches
+        self.nodes = np.take(mesh.cells, cells, axis=0)
+        self._offsets = offsets(mesh.nodes, self.nodes)
+        if affine:
+            self.jacobian = self._offsets[:, :, mesh.kind.axes].transpose(0, 2, 1)[..., None]
+        else:
+            self.jacobian = np.tensordot(self._offsets, shapes.gradients, 1).transpose(0, 2, 1, 3)
+        self._adjugate, self.determinant = adjugate(self.jacobian)
+
+    @cached_property
+    def inverse(self) -> Array:
+        """The gradient of each reference coordinate: (reference axis, axis, cell, point)."""
+        return self._adjugate / self.determinant
+
+    @cached_property
+    def x(self) -> Array:
+        """Positions in metres: (axis, cell, point)."""
+        return self.mesh.nodes[self.nodes[:, 0]].T[:, :, None] + self._offsets @ self.table.values
+
+    @cached_property
+    def _area_vector(self) -> Array:
+        normal = self.mesh.kind.facet_normals[self.table.facet]
+        return np.tensordot(normal, self._adjugate, 1) * np.sign(self.determinant)
+
+    @cached_property
+    def stretch(self) -> Array:
+        """What a quadrature weight is multiplied by to give a length, an area or a volume."""
+        return np.abs(self.determinant) if self.table.facet is None else np.linalg.norm(self._area_vector, axis=0)
+
+    @property
+    def normals(self) -> Array:
+        """Unit vectors out of the cell: (axis, cell, point)."""
+        return self._area_vector / np.maximum(self.stretch, 1e-300)
+
+    @property
+    def dx(self) -> Array:
+        return self.stretch * self.table.weights
+
+    def value(self, nodal: Array) -> Array:
+        return nodal[self.nodes] @ self.table.values
+
+    def gradient(self, nodal: Array) -> Array:
+        local = nodal[self.nodes]
+        along_reference = (local - local[:, :1]) @ self.table.gradients.transpose(1, 0, 2)
+        return np.einsum("ai...,a...->i...", self.inverse, along_reference)
+
+
+def patches(
+    mesh: Mesh, members: Array, degree: int, *, sides: bool = False, curved_degree: int | None = None
+) -> Iterator[Patch]:
+    """Cut cells, or sides, into patches. Cells that are not affine take `curved_degree`, if it is given."""
+    cells, facets = np.divmod(members, mesh.facets_per_cell) if sides else (members, None)
+    straight = mesh.topology.affine[cells]
+    for facet in range(mesh.facets_per_cell) if sides else [None]:
+        for affine in (True, False):
+            rows = np.flatnonzero((straight == affine) & (facets == facet))
+            if not len(rows):
+                continue
+            shapes = table(mesh.kind, degree if affine or curved_degree is None else curved_degree, facet)
+            width = max(mesh.cells.shape[1] ** 2, len(shapes.weights) * mesh.dimension**2)
+            for chunk in chunks(len(rows), max(_CHUNK_ENTRIES // width, 256)):
+                yield Patch(mesh, cells[rows[chunk]], shapes, affine, rows[chunk])
+
+
+def measures(mesh: Mesh, members: Array, *, sides: bool = False) -> Array:
+    """The length, area or volume of each of these cells or sides, in SI."""
+    sizes = np.zeros(len(members))
+    for patch in patches(mesh, members, 2, sides=sides, curved_degree=11 if sides else 3 * mesh.order - 1):
+        sizes[patch.rows] = patch.dx.sum(axis=1)
+    return sizes

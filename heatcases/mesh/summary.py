@@ -1,0 +1,25 @@
+"""A mesh's sizes and groups, as they stand in a summary."""
+
+from typing import Any
+
+import numpy as np
+
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.patches import measures
+
+
+def summarise(mesh: Mesh) -> dict[str, Any]:
+    sizes = measures(mesh, np.arange(len(mesh.cells)))
+    summary = {
+        "dimension": mesh.dimension,
+        "cell": mesh.kind.shape,
+        "order": mesh.order,
+        "nodes": len(mesh.nodes),
+        "cells": len(mesh.cells),
+        "measure": float(sizes.sum()),
+        "regions": {name: float(sizes[cells].sum()) for name, cells in mesh.regions.items()},
+        "boundaries": {name: float(measures(mesh, sides, sides=True).sum()) for name, sides in mesh.boundaries.items()},
+    }
+    if mesh.node_sets:
+        summary["node_sets"] = {name: len(nodes) for name, nodes in mesh.node_sets.items()}
+    return summary

@@ -1,0 +1,72 @@
+"""Which cells are neighbours, which are straight, and which way they turn."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from heatcases.arrays import Array, adjugate, mask, row_keys
+from heatcases.mesh.cells import CellType
+
+
+def chunks(count: int, size: int) -> Iterator[slice]:
+    return (slice(start, start + size) for start in range(0, count, size))
+
+
+def offsets(nodes: Array, cells: Array) -> Array:
+    """Node positions (axis, cell, node) from each cell's first node, so that a far origin costs no digits."""
+    positions = np.take(nodes, cells, axis=0).transpose(2, 0, 1)
+    return np.subtract(positions, positions[:, :, :1], order="C")
+
+
+class Topology:
+    def __init__(self, nodes: Array, cells: Array, kind: CellType) -> None:
+        self._nodes, self._cells, self._kind = nodes, cells, kind
+
+    @cached_property
+    def pairs(self) -> Array:
+        """The two sides of each inner facet, one row each."""
+        corners = self._cells[:, self._kind.facet_corners].reshape(-1, self._kind.facet_type.corners)
+        keys = row_keys(np.sort(corners, axis=1))
+        order = np.argsort(keys).astype(np.int32)
+        keys = keys[order]
+        first = np.flatnonzero(keys[1:] == keys[:-1])
+        return np.column_stack([order[first], order[first + 1]])
+
+    @cached_property
+    def outer(self) -> Array:
+        """The sides that have no neighbour."""
+        return np.flatnonzero(~mask(self.pairs.ravel(), len(self._cells) * len(self._kind.facet_corners)))
+
+    @cached_property
+    def affine(self) -> Array:
+        """For each cell, whether its Jacobian is the same everywhere."""
+        kind = self._kind
+        straight = np.ones(len(self._cells), dtype=bool)
+        if kind.simplex and kind.order == 1:
+            return straight
+        roundoff = 4 * np.spacing(np.abs(self._nodes).max())
+        for chunk in chunks(len(self._cells), 8192):
+            local = offsets(self._nodes, self._cells[chunk])
+            edges = local[:, :, kind.axes]
+            bulge = np.abs(local - edges @ kind.reference.T).max(axis=(0, 2))
+            straight[chunk] = bulge <= 1e-13 * np.abs(edges).max(axis=0).min(axis=1) + roundoff
+        return straight
+
+    @cached_property
+    def orientation(self) -> Array:
+        """For each cell, +1 if it turns anticlockwise, -1 if clockwise, and 0 if it is flat or folded."""
+        kind = self._kind
+        signs = np.zeros(len(self._cells), dtype=np.int8)
+        # Just inside the nodes, since a cell may be pinched to a point at a node and still be sound.
+        samples = np.vstack([kind.centre, kind.centre + 0.99 * (kind.reference - kind.centre)])
+        for chosen, points in ((self.affine, samples[:1]), (~self.affine, samples)):
+            members = np.flatnonzero(chosen)
+            gradients = kind.tabulate(points)[1]
+            for chunk in chunks(len(members), 8192):
+                local = offsets(self._nodes, self._cells[members[chunk]])
+                jacobian = np.tensordot(local, gradients, 1).transpose(0, 2, 1, 3)
+                determinant = adjugate(jacobian)[1]
+                flat = 1e-13 * np.abs(jacobian).max(axis=0).prod(axis=0)
+                signs[members[chunk]] = 1 * (determinant > flat).all(axis=1) - 1 * (determinant < -flat).all(axis=1)
+        return signs

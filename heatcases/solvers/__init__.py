@@ -1,0 +1,1 @@
+"""Assembly, linear and nonlinear solvers, time stepping. Private."""
