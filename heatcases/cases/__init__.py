@@ -1,0 +1,1 @@
+"""The built-in cases. Each module runs as a script, so none of them is imported here."""
