@@ -1,0 +1,75 @@
+"""Plain text for the terminal: tables, and the summary of a run."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+from unicodedata import combining, east_asian_width
+
+from heatcases.output.text import degrees, printable
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    """Aligned columns under a rule. Floats get six digits, None is blank, and columns of numbers stand to the right."""
+    rows = list(rows)
+    lines = [[_entry(value) for value in row] for row in (header, *rows)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    numeric = [any(_is_number(row[column]) for row in rows) for column in range(len(header))]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join("  ".join(map(_padded, line, widths, numeric)).rstrip() for line in lines)
+
+
+def summary_text(summary: Mapping[str, Any]) -> str:
+    """What `summary.json` says, for a reader. Warnings are left to the caller, since they go to standard error."""
+    mesh, unit = summary["mesh"], degrees(summary["temperature_unit"])
+    lines = [printable(summary["title"])] if summary["title"] else []
+    lines.append(
+        f"{mesh['dimension']}D, {mesh['cells']:,} {'linear' if mesh['order'] == 1 else 'quadratic'} {mesh['cell']} "
+        f"cell{'s' * (mesh['cells'] != 1)}, {summary['unknowns']:,} unknowns"
+    )
+    if "time" in summary:
+        lines.append(f"At t = {summary['time']:.6g} s, after {summary['steps']:,} step{'s' * (summary['steps'] != 1)}")
+    lines.append("Temperature from {min:.6g} to {max:.6g} ".format(**summary["temperature"]) + unit)
+    parts = ["\n".join(lines)]
+    if summary["probes"]:
+        parts.append(table(["Probe", f"Temperature ({unit})"], summary["probes"].items()))
+    if "contact_flow" in summary:
+        parts.append(table(["Contact", "First region to second (W)"], summary["contact_flow"].items()))
+    return "\n\n".join([*parts, _balance(summary)])
+
+
+def _balance(summary: Mapping[str, Any]) -> str:
+    energy = summary.get("energy")
+    header = ["Heat into the body", "Flow (W)"]
+    accounts = [(summary["heat_flow"], summary["balance"])]
+    if energy:
+        header.append("Since t = 0 (J)")
+        accounts.append((energy["heat"], energy))
+    rows = [[name, *(flows.get(name) for flows, _ in accounts)] for name in summary["heat_flow"]]
+    rows.append(["(sources)", *(totals["source"] for _, totals in accounts)])
+    if energy:
+        rows.append(["(stored)", *(totals["stored"] for _, totals in accounts)])
+    rows.append(["(imbalance)", *(f"{totals['imbalance']:.2g}" for _, totals in accounts)])
+    return table(header, rows)
+
+
+def _entry(value: object) -> str:
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return f"{float(value) + 0.0:.6g}"  # adding zero turns -0 into 0
+    return "" if value is None else printable(value)
+
+
+def _is_number(value: object) -> bool:
+    try:
+        float(str(value).partition("±")[0])
+    except ValueError:
+        return False
+    return True
+
+
+def _width(text: str) -> int:
+    return sum(0 if combining(letter) else 2 if east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
+def _padded(text: str, width: int, right: bool) -> str:
+    padding = " " * (width - _width(text))
+    return padding + text if right else text + padding

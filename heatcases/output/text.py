@@ -1,0 +1,38 @@
+"""Users' names and our numbers as text that is safe in any output."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+from unicodedata import category
+
+# Controls, lone surrogates, line breaks and unassigned code points; and the marks that reverse the text after them.
+_UNSAFE = {"Cc", "Cs", "Cn", "Zl", "Zp"}
+_DIRECTION_MARKS = {*range(0x202A, 0x202F), *range(0x2066, 0x206A)}
+
+
+def printable(text: object) -> str:
+    """One line, with whatever a terminal or an XML parser would act on spelt out as an escape."""
+    return "".join(
+        ascii(letter)[1:-1] if category(letter) in _UNSAFE or ord(letter) in _DIRECTION_MARKS else letter
+        for letter in str(text)
+    )
+
+
+def degrees(temperature_unit: str) -> str:
+    return "°C" if temperature_unit == "C" else temperature_unit
+
+
+def strict_json(value: Any) -> str:
+    """ASCII JSON that any parser takes: NumPy values become plain ones, and a number that is not finite, null."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
