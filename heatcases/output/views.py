@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +11,12 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.mesh.mesh import Mesh
 from heatcases.output import surfaces
-from heatcases.output.figures import plain
+from heatcases.output.figures import new_figure, plain
 from heatcases.output.raster import Raster
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _SLENDER = 10  # a body longer than this many widths is drawn wider than it is
 _STRETCHED = 4  # namely this many widths long
@@ -172,3 +174,12 @@ class CornerView:
 
 
 View = FlatView | CornerView
+
+
+def figure_for(views: Sequence[View]) -> tuple[Figure, list[Axes]]:
+    """A figure with a row of axes for the views, about as tall as they need."""
+    shapes = [view.raster.shape[0] / view.raster.shape[1] for view in views]
+    width = {1: 5.2, 2: 4.0}.get(len(views), 2.7)
+    height = float(np.clip(width * max(shapes), 1.4, 4.6))
+    figure, axes = new_figure(1, len(views), size=(2.0 + (width + 0.3) * len(views), height + 1.0), squeeze=False)
+    return figure, list(axes[0])

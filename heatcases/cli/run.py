@@ -1,0 +1,49 @@
+"""`heatcases run`: solve a case, write the results and print a summary."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from heatcases.cli import options
+from heatcases.cli.frame import warn
+from heatcases.output.progress import ProgressDisplay
+from heatcases.output.terminal import summary_text
+from heatcases.output.text import printable, strict_json
+
+if TYPE_CHECKING:
+    from heatcases.output.folder import Folder
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_case(parser)
+    options.add_settings(parser)
+    options.add_output(parser)
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON, and nothing else")
+
+
+def execute(args: Namespace) -> int:
+    from heatcases.output.folder import Folder
+    from heatcases.output.results import claims, solve_into
+
+    case = options.find_case(args.case)
+    out = options.output_folder(args, case)
+    with ProgressDisplay() as progress:
+        progress("Meshing", None)
+        problem = case.build(options.settings(args))
+        with Folder(out, claims(problem, args.plots)) as folder:
+            _, summary = solve_into(folder, problem, plots=args.plots, progress=progress)
+    print(strict_json(summary) if args.json else f"{summary_text(summary)}\n\n{written(folder)}", flush=True)
+    show_warnings(summary)
+    return 0
+
+
+def written(folder: Folder) -> str:
+    names = dict.fromkeys("".join(name.partition("/")[:2]) for name in sorted(folder.names))
+    return printable(f"Written to {folder.root}: {', '.join(names)}")
+
+
+def show_warnings(summary: Mapping[str, Any]) -> None:
+    for message in summary["warnings"]:
+        warn(message)

@@ -1,0 +1,86 @@
+"""Solve a problem into an output folder, or write a solution that is already in hand."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+from heatcases.analysis.solution import Solution
+from heatcases.analysis.solve import solve
+from heatcases.model.problem import Problem
+from heatcases.output import series
+from heatcases.output.figures import png
+from heatcases.output.folder import Folder
+from heatcases.output.plots import picture_names, pictures
+from heatcases.output.text import strict_json
+from heatcases.output.vtu import Grid
+
+Progress = Callable[[str, float | None], None]
+
+
+def run(
+    problem: Problem, out: str | os.PathLike[str], *, plots: bool = True, progress: Progress | None = None
+) -> Solution:
+    """Solve, and write the results to the folder `out`; those of a transient are written as they come.
+
+    They replace the results of an earlier run only once they are complete, and never replace any other file.
+    `progress(stage, fraction)` is called as the work goes on; `fraction` is None where it is not known.
+    """
+    with Folder(out, claims(problem, plots)) as folder:
+        return solve_into(folder, problem, plots=plots, progress=progress)[0]
+
+
+def save(solution: Solution, out: str | os.PathLike[str], *, plots: bool = True) -> None:
+    """Write a solution to the folder `out`. A transient's holds its last field only, so there is no `result.pvd`."""
+    with Folder(out, claims(solution.problem, plots)) as folder:
+        if solution.history is not None:
+            folder.write(series.HISTORY, series.history_csv(solution))
+        _write(folder, solution, plots)
+
+
+def claims(problem: Problem, plots: bool) -> list[str]:
+    """The files that solving this problem may write."""
+    transient = problem.time is not None
+    images = [f"{name}.png" for name in picture_names(problem.mesh.dimension, transient)]
+    return ["summary.json", "result.vtu", *(series.CLAIMS if transient else ()), *(images if plots else ())]
+
+
+def solve_into(
+    folder: Folder, problem: Problem, *, plots: bool, progress: Progress | None = None
+) -> tuple[Solution, dict[str, Any]]:
+    """The solution and its summary, for a caller that has more to put in the folder."""
+    steps, streaming = series.Series(folder), 0.0
+
+    def on_save(state: Solution) -> None:
+        nonlocal streaming
+        start = perf_counter()
+        steps.add(state)
+        streaming += perf_counter() - start
+
+    solution = solve(problem, on_save=on_save if problem.time is not None else None, progress=progress)
+    summary = _write(folder, solution, plots, progress, steps.grid, streaming)
+    return replace(solution, seconds=summary["seconds"]), summary
+
+
+def _write(
+    folder: Folder,
+    solution: Solution,
+    plots: bool,
+    progress: Progress | None = None,
+    grid: Grid | None = None,
+    spent: float = 0.0,
+) -> dict[str, Any]:
+    start = perf_counter()
+    progress = progress or (lambda stage, fraction: None)
+    progress("Writing", None)
+    grid = grid or Grid(solution.mesh, solution.problem.regions)
+    folder.write("result.vtu", *grid.encode(solution.temperature, solution.heat_flux, solution.time))
+    if plots:
+        progress("Plotting", None)
+        for name, _, figure in pictures(solution):
+            folder.write(f"{name}.png", png(figure))
+    summary = solution.summary()
+    summary["seconds"]["output"] = spent + perf_counter() - start
+    folder.write("summary.json", strict_json(summary).encode(), b"\n")
+    return summary
