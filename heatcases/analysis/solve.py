@@ -1,0 +1,117 @@
+"""From a problem to its solution and evidence."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from time import perf_counter
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from heatcases.analysis.flows import Flows
+from heatcases.analysis.probes import interpolation
+from heatcases.analysis.solution import Balance, Energy, History, Solution
+from heatcases.arrays import Array, frozen
+from heatcases.model.build import build_model, check_complete
+from heatcases.model.problem import Problem
+from heatcases.solvers.bounds import Bounds, check_physical
+from heatcases.solvers.newton import Newton
+from heatcases.solvers.steady import solve_steady
+from heatcases.solvers.system import State, System
+from heatcases.solvers.transient import March
+
+Progress = Callable[[str, float | None], None]
+
+
+def solve(
+    problem: Problem, *, on_save: Callable[[Solution], None] | None = None, progress: Progress | None = None
+) -> Solution:
+    """Solve a steady or transient problem.
+
+    `on_save` receives the solution at each saved time of a transient. `progress` receives the name of the stage, and
+    the fraction of it that is done where that is known. Raises `InputError` or `SolveError`.
+    """
+    run = _Run(problem, progress or (lambda stage, fraction: None))
+    return run.steady() if problem.time is None else run.transient(on_save or (lambda solution: None))
+
+
+class _Run:
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self._problem, self._progress = problem, progress
+        self._seconds = {"mesh": 0.0, "assemble": 0.0, "solve": 0.0}
+        with self._timed("assemble", "Assembling"):
+            self._model = model = build_model(problem)
+            check_complete(model)
+            self._probes, notes = interpolation(model.mesh, list(model.probes.values()), list(model.probes))
+            self._warnings = [*model.warnings, *notes]
+            self._system = System(model)
+            self._newton, self._flows = Newton(self._system), Flows(self._system)
+        self._seconds["mesh"] = problem.mesh.seconds
+
+    @contextmanager
+    def _timed(self, key: str, stage: str | None = None) -> Iterator[None]:
+        if stage:
+            self._progress(stage, None)
+        started = perf_counter()
+        yield
+        self._seconds[key] += perf_counter() - started
+
+    def steady(self) -> Solution:
+        with self._timed("solve", "Solving"):
+            state = solve_steady(self._newton)
+            check_physical(self._system, state)
+            bounds = Bounds(self._system)
+            bounds.update(state)
+            solution = self._solution(state, bounds.warnings())
+        return replace(solution, seconds=MappingProxyType(self._seconds))
+
+    def transient(self, on_save: Callable[[Solution], None]) -> Solution:
+        with self._timed("solve"):
+            march = March(self._newton, lambda fraction: self._progress("Stepping", fraction))
+        saves, rows = iter(march), []
+        while True:
+            with self._timed("solve"):
+                if (saved := next(saves, None)) is None:
+                    break
+                heat = self._flows.by_account(saved.supplied, saved.through_fixed)
+                energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
+                solution = self._solution(
+                    saved.state, march.bounds.warnings(), time=saved.time, steps=saved.steps, energy=energy
+                )
+            rows.append((saved.time, solution.probes, solution.heat_flow))
+            on_save(solution)
+        times, probes, flows = zip(*rows, strict=True)
+        series = [{name: [row[name] for row in table] for name in table[0]} for table in (probes, flows)]
+        return replace(solution, history=History(list(times), *series), seconds=MappingProxyType(self._seconds))
+
+    def _named(self, totals: Array) -> dict[str, float]:
+        return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))
+
+    def _solution(self, state: State, warnings: list[str], **transient: Any) -> Solution:
+        totals, storing = self._flows.now(state)
+        imbalance, largest = float(totals.sum() - storing), max(np.abs(totals).max(), abs(storing))
+        # Flows that cancel, or that are round-off themselves, say nothing about the solver.
+        gross = max(largest, np.abs(self._system.load).sum(), np.abs(state.outflow).sum())
+        if (
+            not transient
+            and abs(imbalance) > 1e-6 * gross
+            and np.ptp(state.temperature) > 1e-9 * abs(state.temperature[0])
+        ):
+            warnings = [
+                *warnings,
+                f"the energy balance is out by {abs(imbalance) / gross:.1g} of the heat flow, which is all the accuracy "
+                "that the flows have; look for a huge coefficient that stands in for a fixed temperature",
+            ]
+        return Solution(
+            problem=self._problem,
+            temperature=frozen(state.temperature),
+            probes=dict(zip(self._model.probes, (self._probes @ state.temperature).tolist(), strict=True)),
+            heat_flow=self._named(totals),
+            contact_flow=self._flows.contacts(state),
+            balance=Balance(float(totals[-1]), storing, imbalance),
+            seconds=dict(self._seconds),
+            warnings=(*self._warnings, *warnings),
+            _model=self._model,
+            **transient,
+        )

@@ -1,0 +1,172 @@
+"""From a problem as stated to the model that is solved, with every check that needs no solution."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from numbers import Integral
+
+import numpy as np
+from skfem import BilinearForm, LinearForm
+
+from heatcases.arrays import mask
+from heatcases.errors import InputError
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.quadrature import MAX_DEGREE
+from heatcases.model.conditions import Conditions, expect
+from heatcases.model.fields import NOT_NEGATIVE, POSITIVE, Field
+from heatcases.model.materials import read_materials
+from heatcases.model.model import Model, Section
+from heatcases.model.problem import Boundary, Contact, Problem, Region, Term, Time
+from heatcases.model.schedule import read_schedule
+from heatcases.model.selection import group, with_named_groups
+from heatcases.model.terms import Conduction, Contribution, OwnForm, Touching
+from heatcases.model.values import COORDINATE, Values, is_list
+
+
+def values_of(problem: Problem) -> Values:
+    expect(problem, Problem, "problem")
+    expect(problem.mesh, Mesh, "mesh")
+    for table, kind in (("regions", Region), ("boundaries", Boundary), ("contacts", Contact), ("probes", object)):
+        entries = getattr(problem, table)
+        if not isinstance(entries, Mapping) or not all(isinstance(name, str) for name in entries):
+            raise InputError(f"{table}: must be a dictionary whose keys are names")
+        for name, entry in entries.items():
+            expect(entry, kind, f"{table}.{name}")
+    if problem.time is not None:
+        expect(problem.time, Time, "time")
+    mesh = problem.mesh
+    return Values(problem.parameters, problem.temperature_unit, mesh.scale, mesh.dimension, problem.time is not None)
+
+
+def build_model(problem: Problem) -> Model:
+    values = values_of(problem)
+    problem = with_named_groups(problem, values)
+    mesh = problem.mesh
+    conditions = Conditions(mesh, _section(problem, values), values)
+    materials = read_materials(problem, mesh, conditions)
+    terms, stores, fixed = materials.terms, materials.stores, []
+    for name, boundary in problem.boundaries.items():
+        if boundary.temperature is not None:
+            fixed.append(conditions.fixed(name, boundary))
+        else:
+            terms += conditions.fluxes(name, boundary)
+    for number, term in enumerate(problem.terms, 1):
+        expect(term, Term, f"terms[{number}]")
+        (stores if term.capacity else terms).append(_own_form(term, f"terms[{number}]", mesh, values))
+    accounts = [*problem.boundaries, *(term.account for term in terms if not isinstance(term, Touching))]
+    return Model(
+        mesh=mesh,
+        section=conditions.section,
+        terms=tuple(terms),
+        stores=tuple(stores),
+        fixed=tuple(fixed),
+        initial=tuple(materials.initial),
+        schedule=None if problem.time is None else read_schedule(problem.time, values),
+        probes={
+            name: values.numbers(point if is_list(point) else [point], f"probes.{name}", COORDINATE, mesh.dimension)
+            for name, point in problem.probes.items()
+        },
+        accounts=tuple(name for name in dict.fromkeys(accounts) if name is not None),
+        absolute_zero=values.absolute_zero,
+        penalty=_penalty(problem, values),
+        quadrature=_quadrature(problem.quadrature),
+        warnings=tuple(dict.fromkeys([*mesh.notes, *materials.warnings, *_shared_facets(problem, mesh)])),
+    )
+
+
+def check_complete(model: Model) -> None:
+    """Every cell must conduct, and in a transient store heat."""
+    conducting = [t for t in model.terms if isinstance(t, Conduction | OwnForm) and t.matrix_fields is not None]
+    _check_covered(model.mesh, conducting, "conductivity")
+    if model.schedule is not None:
+        _check_covered(model.mesh, model.stores, "heat_capacity (or density and specific_heat)")
+
+
+def _check_covered(mesh: Mesh, terms: Sequence[Contribution], what: str) -> None:
+    bare = np.ones(len(mesh.cells), dtype=bool)
+    for term in terms:
+        if not term.on_sides:
+            bare[term.members] = False
+    if bare.any():
+        first = int(bare.argmax())
+        names = [name for name, cells in mesh.regions.items() if first in cells and name != "all"]
+        remedy = f"regions.{names[-1]} or in regions.all" if names else "regions.all"
+        raise InputError(
+            f"regions: {bare.sum()} of {len(bare)} cells have no material with a {what}, such as cell "
+            f"{mesh.cell_numbers[first]} at {mesh.position(mesh.nodes[mesh.cells[first]].mean(axis=0))}; "
+            f"give one in {remedy}"
+        )
+
+
+def _section(problem: Problem, values: Values) -> Section:
+    mesh, revolved = problem.mesh, problem.axisymmetric
+    if not isinstance(revolved, bool):
+        raise InputError(f"model.axisymmetric: must be true or false, not {revolved!r}")
+    if revolved and mesh.dimension == 3:
+        raise InputError("model.axisymmetric: needs a 1D or 2D mesh, whose x is the radius")
+    if revolved and mesh.nodes[:, 0].min() < -1e-9 * mesh.extent:
+        raise InputError("model.axisymmetric: x is the radius, but the mesh reaches below x = 0; mesh only one half")
+    # A revolved line is a disk or a pipe wall, so it has a thickness and two faces, as a plate has.
+    is_plate, is_rod = mesh.dimension + revolved == 2, mesh.dimension + revolved == 1
+    given = {}
+    for name, unit, applies in (("thickness", "m", is_plate), ("area", "m2", is_rod), ("perimeter", "m", is_rod)):
+        if getattr(problem, name) is not None:
+            if not applies:
+                kind = f"{'an axisymmetric' if revolved else 'a'} {mesh.dimension}D model"
+                raise InputError(f"model.{name}: has no meaning in {kind}; remove it")
+            given[name] = values.field(
+                getattr(problem, name),
+                f"model.{name}",
+                unit,
+                NOT_NEGATIVE if is_rod and name == "perimeter" else POSITIVE,
+                varies="x",
+            )
+    depth = given.get("thickness") or given.get("area") or Field.uniform("depth", 1.0)
+    return Section(depth, Field.uniform("faces", 2.0) if is_plate else given.get("perimeter"), revolved)
+
+
+def _own_form(term: Term, key: str, mesh: Mesh, values: Values) -> OwnForm:
+    if not isinstance(term.form, BilinearForm if term.capacity else BilinearForm | LinearForm):
+        raise InputError(f"{key}: the form must be a skfem.BilinearForm{'' if term.capacity else ' or LinearForm'}")
+    if term.boundary is not None and term.region != "all":
+        raise InputError(f"{key}: give either a region or a boundary")
+    place = (term.region, key, "region") if term.boundary is None else (term.boundary, key, "boundary")
+    return OwnForm(
+        form=term.form,
+        key=key,
+        members=group(mesh, *place),
+        on_sides=term.boundary is not None,
+        account=term.name or term.boundary,
+        coefficients={
+            name: values.field(value, f"{key}.coefficients.{name}", "", varies="x" if term.capacity else "xt")
+            for name, value in term.coefficients.items()
+        },
+    )
+
+
+def _penalty(problem: Problem, values: Values) -> float:
+    penalty = values.number(problem.penalty, "model.penalty", "W/K", NOT_NEGATIVE)
+    if penalty and problem.time is not None:
+        raise InputError("model.penalty: is for steady problems; remove it, and fixed temperatures are eliminated")
+    return penalty
+
+
+def _quadrature(degree: object) -> int | None:
+    if degree is None:
+        return None
+    if isinstance(degree, bool) or not isinstance(degree, Integral) or not 1 <= int(degree) <= MAX_DEGREE:
+        raise InputError(f"model.quadrature: must be a degree from 1 to {MAX_DEGREE}, not {degree!r}")
+    return int(degree)
+
+
+def _shared_facets(problem: Problem, mesh: Mesh) -> Iterator[str]:
+    active = {name: boundary for name, boundary in problem.boundaries.items() if boundary != Boundary()}
+    count = len(mesh.cells) * mesh.facets_per_cell
+    listed = np.concatenate([np.zeros(0, dtype=int), *(mesh.boundaries[name] for name in active)])
+    if len(np.unique(listed)) == len(listed):
+        return
+    for first, second in combinations(active, 2):
+        shared = int(mask(mesh.boundaries[first], count)[mesh.boundaries[second]].sum())
+        if shared:
+            fixed = [name for name in (first, second) if active[name].temperature is not None]
+            outcome = f"the temperature of {fixed[-1]} holds" if fixed else "their heat flows add up"
+            yield f"boundaries.{first} and boundaries.{second} share {shared} facets, where {outcome}"

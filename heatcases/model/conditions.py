@@ -1,0 +1,90 @@
+"""The terms that a problem's boundaries give, and the same conditions where a region has them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.patches import patches
+from heatcases.model.fields import FRACTION, NOT_NEGATIVE, POSITIVE, At, Field
+from heatcases.model.model import Fixed, Section
+from heatcases.model.problem import Boundary, Convection, Radiation
+from heatcases.model.terms import Contribution, Convecting, Radiating, Supply
+from heatcases.model.values import TEMPERATURE, Values
+
+_FLUXES = ("flux", "power", "convection", "radiation")
+
+
+def expect(value: object, kind: type, key: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{key}: must be a heatcases.{kind.__name__}, not {value!r:.60}")
+
+
+class Conditions:
+    def __init__(self, mesh: Mesh, section: Section, values: Values) -> None:
+        self.mesh, self.section, self.values = mesh, section, values
+
+    def fixed(self, name: str, boundary: Boundary) -> Fixed:
+        key, mesh = f"boundaries.{name}", self.mesh
+        for other in _FLUXES:
+            if getattr(boundary, other) is not None:
+                raise InputError(f"{key}: has both a temperature and a {other}; a fixed temperature stands alone")
+        sides = mesh.boundaries[name]
+        nodes = np.union1d(mesh.side_nodes(sides), mesh.node_sets.get(name, sides[:0]))
+        temperature = self.values.field(boundary.temperature, f"{key}.temperature", TEMPERATURE, varies="xt")
+        return Fixed(name, nodes, sides, temperature)
+
+    def fluxes(self, name: str, boundary: Boundary) -> Iterator[Contribution]:
+        key, values, sides = f"boundaries.{name}", self.values, self.mesh.boundaries[name]
+        place: dict[str, Any] = {"members": sides, "on_sides": True, "account": name}
+        if boundary.flux is not None:
+            yield Supply(density=values.field(boundary.flux, f"{key}.flux", "W/m2"), **place)
+        if boundary.power is not None:
+            power = values.field(boundary.power, f"{key}.power", "W", varies="t")
+            yield Supply(density=self.spread(power, sides, sides=True), **place)
+        if boundary.convection is not None:
+            yield self._convection(boundary.convection, f"{key}.convection", place)
+        if boundary.radiation is not None:
+            expect(boundary.radiation, Radiation, f"{key}.radiation")
+            yield Radiating(
+                emissivity=values.field(boundary.radiation.emissivity, f"{key}.radiation.emissivity", "", FRACTION),
+                ambient=values.field(boundary.radiation.ambient, f"{key}.radiation.ambient", TEMPERATURE, varies="xt"),
+                absolute_zero=values.absolute_zero,
+                **place,
+            )
+
+    def convection_off_faces(self, convection: Convection, region: str, cells: Array) -> Contribution:
+        key = f"regions.{region}.convection"
+        if self.section.faces is None and self.mesh.dimension == 1:
+            raise InputError(f"{key}: needs the rod's perimeter; give model.perimeter")
+        if self.section.faces is None:
+            raise InputError(f"{key}: only a rod or a flat plate has faces of its own; put it on a boundary")
+        place = {"members": cells, "through_faces": True, "account": f"{region} (convection)"}
+        return self._convection(convection, key, place)
+
+    def spread(self, power: Field, members: Array, sides: bool) -> Field:
+        """A total power as an even source or flux."""
+        size = sum(
+            float((patch.dx * self.section.weight(At(lambda patch=patch: patch.x))).sum())
+            for patch in patches(self.mesh, members, 5, sides=sides, curved_degree=9)
+        )
+        if size <= 0:
+            raise InputError(f"{power.key}: has no area to pass through, since the boundary lies on the axis")
+        return power.mapped(lambda watts: watts / size)
+
+    def conductance(self, direct: Any, resistance: Any, key: str, name: str, varies: str) -> Field:
+        """In W/(m² K), whether it was given under `name` or as a resistance."""
+        if (direct is None) == (resistance is None):
+            raise InputError(f"{key}: give either {name} or resistance")
+        if direct is not None:
+            return self.values.field(direct, f"{key}.{name}", "W/(m2 K)", NOT_NEGATIVE, varies)
+        return self.values.field(resistance, f"{key}.resistance", "m2 K/W", POSITIVE, varies).mapped(np.reciprocal)
+
+    def _convection(self, convection: Convection, key: str, place: dict[str, Any]) -> Contribution:
+        expect(convection, Convection, key)
+        h = self.conductance(convection.h, convection.resistance, key, "h", "xtT")
+        ambient = self.values.field(convection.ambient, f"{key}.ambient", TEMPERATURE, varies="xt")
+        return Convecting(h=h, ambient=ambient, **place)

@@ -1,0 +1,162 @@
+"""Arithmetic written by users. It is parsed into a tree of allowed operations and never run as code."""
+
+import ast
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from heatcases.errors import InputError, suggest
+from heatcases.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_LENGTH
+
+Names = Mapping[str, Any]
+Comparison = Callable[[ast.cmpop, ast.expr, ast.expr], Any]
+
+
+def _special(name: str) -> Callable[[Any], Any]:
+    def function(value: Any) -> Any:
+        import scipy.special
+
+        return getattr(scipy.special, name)(value)
+
+    return function
+
+
+_SAME_NAME = "sin cos tan sinh cosh tanh exp log log10 log2 sqrt cbrt abs sign floor ceil radians degrees"
+# Each function with its least and greatest number of arguments.
+FUNCTIONS: dict[str, tuple[Callable[..., Any], int, int]] = {
+    **{name: (getattr(np, name), 1, 1) for name in _SAME_NAME.split()},
+    **{prefix + name: (getattr(np, "arc" + name), 1, 1) for name in ("sin", "cos", "tan") for prefix in ("a", "arc")},
+    **{name: (_special(name), 1, 1) for name in ("erf", "erfc")},
+    "ln": (np.log, 1, 1),
+    "atan2": (np.arctan2, 2, 2),
+    "arctan2": (np.arctan2, 2, 2),
+    "hypot": (lambda *values: reduce(np.hypot, values), 2, 3),
+    "min": (lambda *values: reduce(np.minimum, values), 2, 20),
+    "max": (lambda *values: reduce(np.maximum, values), 2, 20),
+    "clip": (np.clip, 3, 3),
+    "where": (np.where, 3, 3),
+}
+_OPERATORS: dict[type, Any] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.Mod: np.mod,
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+    ast.Not: np.logical_not,
+    ast.And: np.logical_and,
+    ast.Or: np.logical_or,
+    ast.Eq: np.equal,
+    ast.NotEq: np.not_equal,
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+}
+_STRUCTURE = (ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Name, ast.Load)
+_HINTS: dict[type, str] = {
+    ast.Tuple: "write decimals with a point, not a comma",
+    ast.BitAnd: "write 'and' for &",
+    ast.BitOr: "write 'or' for |",
+}
+
+
+class Expression:
+    def __init__(self, text: str, key: str) -> None:
+        self.text, self.key = text, key
+        if len(text) > MAX_EXPRESSION_LENGTH:
+            raise InputError(f"{key}: the expression is past the limit of {MAX_EXPRESSION_LENGTH} characters")
+        source = " ".join(text.translate({0x5E: "**", 0x2212: "-", 0xD7: "*", 0xB2: "**2", 0xB3: "**3"}).split())
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self.tree = ast.parse(source, mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            hint = "write == for an equality" if " = " in source else "check its brackets and operators"
+            raise self._error(f"cannot be read as an expression; {hint}") from None
+        self._check(self.tree, 0)
+        self.names = names_in(self.tree)
+
+    def __call__(self, names: Names) -> Any:
+        return evaluate(self.tree, names)
+
+    def _error(self, complaint: str) -> InputError:
+        shown = self.text if len(self.text) < 80 else self.text[:77] + "..."
+        return InputError(f"{self.key}: {shown!r} {complaint}")
+
+    def _check(self, node: ast.AST, depth: int) -> None:
+        if depth > MAX_EXPRESSION_DEPTH:
+            raise self._error(f"is nested past the limit of {MAX_EXPRESSION_DEPTH} levels")
+        children = list(ast.iter_child_nodes(node))
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and not node.keywords:
+            name, children = node.func.id, list(node.args)
+            if name not in FUNCTIONS:
+                raise self._error(f"calls the unknown function {name!r}; {suggest(name, FUNCTIONS)}")
+            _, least, most = FUNCTIONS[name]
+            if not least <= len(children) <= most:
+                count = least if least == most else f"{least} to {most}"
+                raise self._error(f"gives {name} {len(children)} arguments, where it takes {count}")
+        elif isinstance(node, ast.Constant) and isinstance(node.value, int | float):
+            if not abs(node.value) < 1e308:
+                raise self._error("holds a number past the limit of 1e308")
+        elif not isinstance(node, _STRUCTURE) and type(node) not in _OPERATORS:
+            raise self._error(f"is not plain arithmetic; {_HINTS.get(type(node), 'use numbers, names and functions')}")
+        for child in children:
+            self._check(child, depth + 1)
+
+    def switches(self) -> Iterator[tuple[ast.expr, Callable[[Any], Any]]]:
+        """Parts, each with a function of its value that changes wherever the expression has a kink or a jump."""
+        for node in ast.walk(self.tree):
+            operands: list[ast.expr] = []
+            if isinstance(node, ast.Compare):
+                operands = [node.left, *node.comparators]
+            elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod):
+                yield ast.BinOp(node.left, ast.Div(), node.right), np.floor
+            elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+                if node.func.id in ("min", "max", "clip"):
+                    operands = node.args
+                elif node.func.id in ("abs", "sign", "floor", "ceil"):
+                    yield node.args[0], np.floor if node.func.id in ("floor", "ceil") else np.signbit
+            for left, right in combinations(operands, 2):
+                yield ast.BinOp(left, ast.Sub(), right), np.signbit
+
+
+def names_in(tree: ast.expr) -> frozenset[str]:
+    called = {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
+    return frozenset(node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in called)
+
+
+def evaluate(tree: ast.expr, names: Names, compare: Comparison | None = None) -> Any:
+    """Always in floating point, so that no power can run away. `compare` replaces the meaning of comparisons."""
+
+    def value(node: ast.expr) -> Any:
+        match node:
+            case ast.Constant(value=int(number) | float(number)):
+                return float(number)
+            case ast.Name():
+                return names[node.id]
+            case ast.BinOp():
+                return _OPERATORS[type(node.op)](value(node.left), value(node.right))
+            case ast.UnaryOp():
+                return 1.0 * _OPERATORS[type(node.op)](value(node.operand))
+            case ast.BoolOp():
+                return 1.0 * reduce(_OPERATORS[type(node.op)], map(value, node.values))
+            case ast.IfExp():
+                return np.where(value(node.test), value(node.body), value(node.orelse))
+            case ast.Compare():
+                links = zip(node.ops, [node.left, *node.comparators], node.comparators, strict=False)
+                return 1.0 * reduce(np.logical_and, [(compare or exactly)(*link) for link in links])
+            case ast.Call(func=ast.Name(id=name)):
+                return FUNCTIONS[name][0](*map(value, node.args))
+        raise AssertionError(ast.dump(node))
+
+    def exactly(operator: ast.cmpop, left: ast.expr, right: ast.expr) -> Any:
+        return _OPERATORS[type(operator)](value(left), value(right))
+
+    with np.errstate(all="ignore"):
+        return value(tree)

@@ -1,0 +1,102 @@
+"""A value that may vary with position, time and temperature, and that checks itself wherever it is used."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError, SolveError
+
+
+class Unphysical(SolveError):
+    """A temperature, or a property at that temperature, that cannot be. A solver may back off and try again."""
+
+
+@dataclass(frozen=True)
+class At:
+    """Where and when a field is wanted. Positions (axis, ...) are in metres, and worked out only if needed."""
+
+    position: Callable[[], Array]
+    t: Any = 0.0
+    T: Any = None
+
+    @cached_property
+    def x(self) -> Array:
+        return self.position()
+
+    def with_temperature(self, temperature: Any) -> "At":
+        return At(lambda: self.x, self.t, temperature)
+
+
+NOWHERE = At(lambda: np.zeros((3, 1)))
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float = -np.inf
+    high: float = np.inf
+    rule: str = "must be finite"
+
+
+ANY = Range()
+POSITIVE = Range(5e-324, rule="must be positive, not negative or zero")
+NOT_NEGATIVE = Range(0.0, rule="cannot be negative")
+FRACTION = Range(0.0, 1.0, "cannot be negative or above 1")
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    key: str  # as in the case file
+    function: Callable[[At], Any]
+    variables: frozenset[str] = frozenset()  # of "x", which stands for any coordinate, "t" and "T"
+    allowed: Range = ANY
+    # Given "t" or "T" and rising samples of it, the values at which the field has a kink or a jump.
+    kinks: Callable[[str, Array], Sequence[float]] = field(default=lambda variable, samples: ())
+    exact_slope: Callable[[Array], Array] | None = None
+    scale: float = 1.0  # metres in the unit that messages use
+
+    @classmethod
+    def uniform(cls, key: str, value: float) -> "Field":
+        return cls(key, lambda at: value)
+
+    def __call__(self, at: At) -> Any:
+        values = self.function(at)
+        low, high = (values, values) if isinstance(values, float) else (np.min(values), np.max(values))
+        if not (self.allowed.low <= low and high <= self.allowed.high and -np.inf < low and high < np.inf):
+            raise self._complaint(at, np.asarray(values))
+        return values
+
+    def slope(self, at: At) -> Any:
+        """The derivative with respect to temperature."""
+        if "T" not in self.variables:
+            return 0.0
+        if self.exact_slope is not None:
+            return self.exact_slope(at.T)
+        step = 1e-5 + 1e-8 * np.abs(at.T)
+        above, below = (self.function(at.with_temperature(at.T + shift)) for shift in (step, -step))
+        with np.errstate(all="ignore"):
+            return np.nan_to_num((above - below) / (2 * step), nan=0.0, posinf=0.0, neginf=0.0)
+
+    def mapped(self, change: Callable[[Any], Any]) -> "Field":
+        """A function of this field, such as its reciprocal."""
+        return Field(self.key, lambda at: change(self(at)), self.variables, kinks=self.kinks, scale=self.scale)
+
+    def _complaint(self, at: At, values: Array) -> Exception:
+        bad = ~(np.isfinite(values) & (values >= self.allowed.low) & (values <= self.allowed.high))
+        index = np.unravel_index(bad.argmax(), bad.shape)
+
+        def there(array: Any) -> float:
+            return float(np.broadcast_to(array, bad.shape)[index]) if bad.ndim else float(np.ravel(array)[0])
+
+        places = [f"{name} = {there(getattr(at, name)):.6g}" for name in ("T", "t") if name in self.variables]
+        if "x" in self.variables:
+            places += [f"{name} = {there(axis) / self.scale:.6g}" for name, axis in zip("xyz", at.x, strict=False)]
+        value = there(values)
+        rule = self.allowed.rule if np.isfinite(value) else "must be a finite number, within the limit of 1e308"
+        message = f"{self.key}: {rule}, but it is {value:.6g}" + (" at " + ", ".join(places) if places else "")
+        if "T" in self.variables:
+            return Unphysical(f"{message}; make it valid over the temperatures reached, with a table or max()")
+        return InputError(message)

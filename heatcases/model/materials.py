@@ -1,0 +1,161 @@
+"""The terms that a problem's regions give."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array, mask
+from heatcases.errors import InputError
+from heatcases.mesh.mesh import Mesh
+from heatcases.model.conditions import Conditions
+from heatcases.model.enthalpy import Enthalpy, melting
+from heatcases.model.fields import ANY, NOT_NEGATIVE, POSITIVE, At, Field
+from heatcases.model.problem import Problem, Region
+from heatcases.model.terms import Conduction, Contribution, Storage, Supply
+from heatcases.model.values import TEMPERATURE, Values, is_list
+
+# A region that gives a key also takes the place of these keys from earlier regions.
+_REPLACES = {
+    "source": ["power"],
+    "power": ["source"],
+    "heat_capacity": ["specific_heat"],
+    "specific_heat": ["heat_capacity"],
+}
+
+
+@dataclass
+class Materials:
+    terms: list[Contribution] = field(default_factory=list)
+    stores: list[Contribution] = field(default_factory=list)
+    initial: list[tuple[Array, Field]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Materials:
+    values, result = conditions.values, Materials()
+    # Reading every region first reports a bad value even where a later region hides it.
+    given = {name: _read(region, f"regions.{name}", values, mesh.dimension) for name, region in problem.regions.items()}
+    default = problem.time and problem.time.initial
+    initial = None if default is None else values.field(default, "time.initial", TEMPERATURE, varies="x")
+    holders: dict[tuple[str, str], list[Array]] = {}
+    for cells, names in _overlaps(mesh, sorted(given, key=lambda name: name != "all")):
+        owner: dict[str, str] = {}
+        for name in names:
+            for key in given[name]:
+                for replaced in _REPLACES.get(key, ()):
+                    owner.pop(replaced, None)
+                owner[key] = name
+        for key, name in owner.items():
+            holders.setdefault((key, name), []).append(cells)
+        result.warnings += _inherited(owner, names)
+        material = {key: given[name][key] for key, name in owner.items()}
+        start = material.get("initial", initial)
+        if problem.time is not None:
+            if start is None:
+                raise InputError("time.initial: is missing; give the temperature at t = 0, here or in every region")
+            result.initial.append((cells, start))
+        if "heat_capacity" in material or {"density", "specific_heat"} <= set(material):
+            datum = 0.0 if start is None else np.ravel(start(At(lambda c=cells: mesh.nodes[mesh.cells[c[0], :1]].T)))[0]
+            enthalpy = Enthalpy(_capacity(material, owner), float(datum), values.absolute_zero)
+            result.stores.append(Storage(members=cells, enthalpy=enthalpy))
+    for name, keys in given.items():
+        for key in ("conductivity", "source", "power", "convection"):
+            if (key, name) in holders:
+                cells = np.sort(np.concatenate(holders[key, name]))
+                result.terms.append(_term(key, name, keys[key], cells, conditions))
+            elif key in keys and name != "all":
+                result.warnings.append(f"regions.{name}.{key} has no effect: later regions cover all of its cells")
+    return result
+
+
+def _term(key: str, name: str, value: Any, cells: Array, conditions: Conditions) -> Contribution:
+    if key == "conductivity":
+        return Conduction(members=cells, conductivity=value)
+    if key == "convection":
+        return conditions.convection_off_faces(value, name, cells)
+    return Supply(members=cells, density=value if key == "source" else conditions.spread(value, cells, sides=False))
+
+
+def _overlaps(mesh: Mesh, names: list[str]) -> Iterator[tuple[Array, list[str]]]:
+    """The cells in classes, each with the regions that cover it."""
+    label, covers = np.zeros(len(mesh.cells), dtype=np.int32), [list[str]()]
+    for name in names:
+        cells = mesh.regions[name]
+        present = mask(label[cells], len(covers))
+        label[cells] = (len(covers) - 1 + np.cumsum(present))[label[cells]]
+        covers += [[*covers[old], name] for old in np.flatnonzero(present)]
+    for used in np.flatnonzero(mask(label, len(covers))):
+        yield np.flatnonzero(label == used), covers[used]
+
+
+def _inherited(owner: dict[str, str], names: list[str]) -> Iterator[str]:
+    """A new material laid over an old one rarely means to keep the old one's heat."""
+    last = owner.get("conductivity", "all")
+    for key in ("source", "power", "latent_heat", "heat_capacity", "density", "specific_heat"):
+        earlier = owner.get(key, "all")
+        if "all" not in (earlier, last) and names.index(earlier) < names.index(last):
+            yield f"regions.{last} overlaps regions.{earlier} and keeps its {key} there; give {last} its own to replace it"
+
+
+def _read(region: Region, key: str, values: Values, dimension: int) -> dict[str, Any]:
+    for first, second in (("source", "power"), ("heat_capacity", "specific_heat")):
+        if getattr(region, first) is not None and getattr(region, second) is not None:
+            raise InputError(f"{key}: give either {first} or {second}, not both")
+    kinds = {
+        "density": ("kg/m3", POSITIVE, "xT"),
+        "specific_heat": ("J/(kg K)", POSITIVE, "xT"),
+        "heat_capacity": ("J/(m3 K)", POSITIVE, "xT"),
+        "source": ("W/m3", ANY, "xtT"),
+        "power": ("W", ANY, "t"),
+        "initial": (TEMPERATURE, ANY, "x"),
+    }
+    given: dict[str, Any] = {
+        name: values.field(getattr(region, name), f"{key}.{name}", *kind)
+        for name, kind in kinds.items()
+        if getattr(region, name) is not None
+    }
+    if region.conductivity is not None:
+        given["conductivity"] = _conductivity(region.conductivity, f"{key}.conductivity", values, dimension)
+    if region.convection is not None:
+        given["convection"] = region.convection
+    if region.latent_heat is not None:
+        given["latent_heat"] = values.number(region.latent_heat, f"{key}.latent_heat", "J/kg", NOT_NEGATIVE)
+    if region.melting_range is not None:
+        low, high = given["melting_range"] = values.numbers(
+            region.melting_range, f"{key}.melting_range", TEMPERATURE, 2
+        )
+        if low >= high:
+            raise InputError(f"{key}.melting_range: must rise; for a pure substance give a narrow range, such as 0.1 K")
+    return given
+
+
+def _conductivity(value: Any, key: str, values: Values, dimension: int) -> tuple[tuple[Field, ...], ...]:
+    if not is_list(value):
+        return ((values.field(value, key, "W/(m K)", POSITIVE),),)
+    rows = [is_list(row) for row in value]
+    if len(value) != dimension or (any(rows) and not all(is_list(row) and len(row) == dimension for row in value)):
+        raise InputError(
+            f"{key}: in {dimension}D, give one value, a list of {dimension}, or a {dimension}x{dimension} matrix"
+        )
+    matrix = (
+        value if any(rows) else [[entry if i == j else 0 for j in range(dimension)] for i, entry in enumerate(value)]
+    )
+    return tuple(
+        tuple(values.field(entry, key, "W/(m K)", POSITIVE if i == j else ANY) for j, entry in enumerate(row))
+        for i, row in enumerate(matrix)
+    )
+
+
+def _capacity(material: dict[str, Any], owner: dict[str, str]) -> list[list[Field]]:
+    """Products of fields whose sum is the capacity, in J/(m³ K)."""
+    names = ["heat_capacity"] if "heat_capacity" in material else ["density", "specific_heat"]
+    products = [[material[name] for name in names]]
+    if "melting_range" in material and "latent_heat" not in material:
+        raise InputError(f"regions.{owner['melting_range']}.melting_range: needs a latent_heat, in J/kg")
+    if material.get("latent_heat"):
+        for needed in sorted({"density", "melting_range"} - set(material)):
+            raise InputError(f"regions.{owner['latent_heat']}.latent_heat: is in J/kg and needs a {needed} too")
+        products.append([material["density"], melting(material["latent_heat"], *material["melting_range"])])
+    return products

@@ -1,0 +1,119 @@
+"""The cells and sides that each region and boundary of a problem stands for."""
+
+import ast
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError, suggest
+from heatcases.mesh.mesh import Mesh
+from heatcases.model.expressions import Expression, evaluate
+from heatcases.model.problem import Problem
+from heatcases.model.values import Values
+
+
+def with_named_groups(problem: Problem, values: Values) -> Problem:
+    """The same problem, with every `where` turned into a group of its mesh."""
+    mesh = problem.mesh
+    regions, boundaries, node_sets = dict(mesh.regions), dict(mesh.boundaries), dict(mesh.node_sets)
+    notes = list(mesh.notes)
+    for name, region in problem.regions.items():
+        if name == "all":
+            if region.where is not None:
+                raise InputError("regions.all.where: 'all' is every cell; give this region another name")
+            regions[name] = np.arange(len(mesh.cells))
+        elif region.where is not None:
+            regions[name] = _pick(mesh, region.where, f"regions.{name}.where", values, notes, sides=False)
+        else:
+            group(mesh, name, f"regions.{name}", "region")
+    rest = [name for name, boundary in problem.boundaries.items() if str(boundary.where).strip() == "rest"]
+    for name, boundary in problem.boundaries.items():
+        if boundary.where is not None:
+            node_sets.pop(name, None)
+            if name not in rest:
+                boundaries[name] = _pick(mesh, boundary.where, f"boundaries.{name}.where", values, notes, sides=True)
+        elif name in node_sets and boundary.temperature is not None:
+            boundaries.setdefault(name, np.zeros(0, dtype=int))
+        else:
+            group(mesh, name, f"boundaries.{name}", "boundary")
+    for name in rest:
+        taken = [boundaries[other] for other in problem.boundaries if other not in rest[rest.index(name) :]]
+        boundaries[name] = np.setdiff1d(mesh.topology.outer, np.concatenate([np.zeros(0, dtype=int), *taken]))
+        if not len(boundaries[name]):
+            raise InputError(f"boundaries.{name}.where: 'rest' selects nothing: other boundaries took every facet")
+    return replace(
+        problem,
+        mesh=mesh.relabelled(regions=regions, boundaries=boundaries, node_sets=node_sets, notes=tuple(notes)),
+        regions={name: replace(region, where=None) for name, region in problem.regions.items()},
+        boundaries={name: replace(boundary, where=None) for name, boundary in problem.boundaries.items()},
+    )
+
+
+def group(mesh: Mesh, name: str, key: str, kind: str) -> Array:
+    """The cells of a "region", or the sides of a "boundary"."""
+    own, other = (mesh.regions, mesh.boundaries) if kind == "region" else (mesh.boundaries, mesh.regions)
+    if kind == "region" and name == "all":
+        return np.arange(len(mesh.cells))
+    if len(own.get(name, ())):
+        return own[name]
+    if kind == "boundary" and name in mesh.node_sets:
+        raise InputError(f"{key}: {name!r} is a set of nodes that covers no facet, so it can only take a temperature")
+    if name in other:
+        raise InputError(
+            f"{key}: {name!r} is a {'boundary' if kind == 'region' else 'region'} of the mesh, not a {kind}"
+        )
+    known = [*own, *(mesh.node_sets if kind == "boundary" else ["all"])]
+    remedy = suggest(name, dict.fromkeys(known)) if known else "define it with a 'where'"
+    raise InputError(f"{key}: the mesh has no {kind} {name!r}; {remedy}")
+
+
+def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str], sides: bool) -> Array:
+    expression = Expression(where, key) if isinstance(where, str) else None
+    if expression is None or not any(isinstance(node, ast.Compare) for node in ast.walk(expression.tree)):
+        raise InputError(f"{key}: must be a condition on position, such as 'x == 0' or 'y < 0.5', not {where!r}")
+    if not expression.names.isdisjoint("tT"):
+        raise InputError(f"{key}: can depend on position only, not on t or T")
+    members = mesh.topology.outer if sides else np.arange(len(mesh.cells))
+    kind = mesh.kind.facet_type if sides else mesh.kind
+    positions = mesh.nodes[mesh.side_nodes(members) if sides else mesh.cells].transpose(2, 0, 1)
+    corners = positions[:, :, : kind.corners]
+    # Wide enough for coordinates saved with six digits, and far less than any cell's own width.
+    owners = mesh.cells[members // mesh.facets_per_cell] if sides else mesh.cells
+    edges = [np.linalg.norm(mesh.nodes[owners[:, a]] - mesh.nodes[owners[:, b]], axis=1) for a, b in mesh.kind.edges]
+    reach = (np.minimum(1e-5 * mesh.extent, 1e-2 * np.min(edges, axis=0)) + mesh.roundoff)[:, None]
+    constants = values.constants(expression, geometric=True)
+
+    def holds(reference: Array) -> Array:
+        """For each member and each reference point: equalities at every corner, inequalities at the point."""
+        points = positions @ kind.tabulate(reference)[0]
+
+        def compare(operator: ast.cmpop, left: ast.expr, right: ast.expr) -> Any:
+            equality = isinstance(operator, ast.Eq | ast.NotEq)
+            x, difference = corners if equality else points, ast.BinOp(left, ast.Sub(), right)
+            shifts = [0.0, *(np.eye(mesh.dimension)[:, :, None, None] * reach)]
+            gap, *moved = (evaluate(difference, constants | values.coordinates(x + shift)) for shift in shifts)
+            slack = np.nan_to_num(sum(np.abs(other - gap) for other in moved), posinf=0.0)
+            equal = np.broadcast_to(np.abs(gap) <= slack, x.shape[1:])
+            if equality:
+                return equal.all(axis=1, keepdims=True) == isinstance(operator, ast.Eq)
+            beyond = gap < 0 if isinstance(operator, ast.Lt | ast.LtE) else gap > 0
+            return beyond | equal if isinstance(operator, ast.LtE | ast.GtE) else beyond & ~equal
+
+        return np.broadcast_to(evaluate(expression.tree, constants, compare) != 0, points.shape[1:])
+
+    chosen = holds(kind.centre[None])
+    things = "outer facets" if sides else "cells"
+    if not chosen.any():
+        low, high = mesh.position(mesh.nodes.min(axis=0)), mesh.position(mesh.nodes.max(axis=0))
+        raise InputError(
+            f"{key}: {where!r} selects no {things}; check it against the mesh, which spans {low} to {high}"
+        )
+    cut = int((holds(kind.centre + 0.8 * (kind.linear.reference - kind.centre)) != chosen).any(axis=1).sum())
+    if cut:
+        notes.append(
+            f"{key}: {where!r} cuts through {cut} {things}, and each went wholly to the side of its centre; "
+            "make the mesh follow that limit, or check the group's size in the summary"
+        )
+    return members[chosen[:, 0]]

@@ -1,0 +1,241 @@
+"""Users' values (numbers, quantities, expressions, tables and functions) turned into numbers and fields."""
+
+import inspect
+import keyword
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError, suggest
+from heatcases.model.expressions import FUNCTIONS, Expression, Names, evaluate, names_in
+from heatcases.model.fields import ANY, NOWHERE, At, Field, Range
+from heatcases.model.problem import Table
+from heatcases.units import ABSOLUTE_ZERO, Quantity
+
+# These stand where an SI unit would, for the two things whose bare numbers need not be SI.
+TEMPERATURE = "a temperature"
+COORDINATE = "a coordinate"
+
+_VARIABLES = {"x": "x", "y": "x", "z": "x", "t": "t", "T": "T"}
+_ABSENT = {"x": "position", "t": "time", "T": "temperature"}
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+class Values:
+    """Reads values with one problem's parameters, temperature scale and mesh unit."""
+
+    def __init__(
+        self,
+        parameters: Mapping[str, Any],
+        temperature_unit: str = "C",
+        scale: float = 1.0,
+        dimension: int = 3,
+        transient: bool = False,
+    ) -> None:
+        if not isinstance(temperature_unit, str) or temperature_unit not in ABSOLUTE_ZERO:
+            raise InputError(f'model.temperature_unit: must be "C" or "K", not {temperature_unit!r}')
+        self.temperature_unit, self.scale, self.dimension, self.transient = (
+            temperature_unit,
+            scale,
+            dimension,
+            transient,
+        )
+        self.absolute_zero = ABSOLUTE_ZERO[temperature_unit]
+        # Python reads names in this normal form.
+        self._parameters = {unicodedata.normalize("NFKC", str(name)): value for name, value in parameters.items()}
+        self._reading: list[str] = []
+        self._known: dict[tuple[str, bool, bool], float] = {}
+        for name, value in self._parameters.items():
+            if not name.isidentifier() or keyword.iskeyword(name) or name in {*_VARIABLES, *FUNCTIONS, "pi"}:
+                raise InputError(f"parameters.{name}: an expression could not use this name; choose another")
+            if not isinstance(value, str):
+                self.number(value, f"parameters.{name}", "")
+
+    def number(self, value: Any, key: str, unit: str, allowed: Range = ANY) -> float:
+        """A value that cannot vary: in SI, on the problem's temperature scale, or in the mesh's unit."""
+        return float(self.field(value, key, unit, allowed, varies="")(NOWHERE))
+
+    def numbers(self, values: Any, key: str, unit: str, count: int | None = None, allowed: Range = ANY) -> Array:
+        if not is_list(values) or (count is not None and len(values) != count):
+            raise InputError(
+                f"{key}: must be a list of {count or 'some'} value{'s' * (count != 1)}, not {values!r:.60}"
+            )
+        return np.array([self.number(value, key, unit, allowed) for value in values])
+
+    def field(self, value: Any, key: str, unit: str, allowed: Range = ANY, varies: str = "xtT") -> Field:
+        if unit == TEMPERATURE and allowed is ANY:
+            allowed = Range(self.absolute_zero, rule=f"cannot be below absolute zero ({self.absolute_zero:g})")
+        value = self._behind(value)
+        if isinstance(value, Table):
+            field = self._table(value, key, unit, allowed)
+        elif isinstance(value, str) and (quantity := Quantity.parse(value)) is not None:
+            field = Field.uniform(key, self._convert(quantity, key, unit))
+        elif isinstance(value, str):
+            field = self._expression(Expression(value, key), unit)
+        elif isinstance(value, Real) and not isinstance(value, bool):
+            field = Field.uniform(key, float(value) if abs(value) < 10**308 else np.inf if value == value else np.nan)
+        elif callable(value):
+            field = self._function(value, key)
+        else:
+            raise InputError(f"{key}: must be a number, a quantity with its unit or an expression, not {value!r:.60}")
+        for variable in sorted(field.variables - set(varies)):
+            raise InputError(f"{key}: cannot depend on {_ABSENT[variable]}")
+        if "t" in field.variables and not self.transient:
+            raise InputError(f"{key}: depends on the time t, but the problem is steady; add [time], or write T")
+        field = replace(field, allowed=allowed, scale=self.scale)
+        if not field.variables:
+            return Field.uniform(key, float(field(NOWHERE)))
+        return field
+
+    def constants(self, expression: Expression, geometric: bool) -> dict[str, float]:
+        """The parameters that an expression uses. In a geometric one, lengths are in the mesh's unit."""
+        located = not expression.names.isdisjoint("xyz")
+        self._check_axes(expression.names, expression.key)
+        found = {"pi": np.pi}
+        for name in sorted(expression.names - set(_VARIABLES) - {"pi"}):
+            if name not in self._parameters:
+                known = [*self._parameters, *_VARIABLES, "pi"]
+                raise InputError(f"{expression.key}: {name!r} is not a parameter; {suggest(name, known)}")
+            found[name] = self._parameter(name, expression.key, geometric, located)
+        return found
+
+    def coordinates(self, x: Array) -> dict[str, Array]:
+        return dict(zip("xyz", x if self.scale == 1 else x / self.scale, strict=False))
+
+    def _behind(self, value: Any) -> Any:
+        """A lone parameter stands for its own text, so that its unit is checked."""
+        for _ in self._parameters:
+            if isinstance(value, str):
+                value = self._parameters.get(unicodedata.normalize("NFKC", value.strip()), value)
+        return value
+
+    def _convert(self, quantity: Quantity, key: str, unit: str) -> float:
+        if unit == TEMPERATURE:
+            return quantity.temperature(self.temperature_unit, key)
+        return quantity.to("m", key) / self.scale if unit == COORDINATE else quantity.to(unit, key)
+
+    def _parameter(self, name: str, user: str, geometric: bool, located: bool) -> float:
+        key, value = f"parameters.{name}", self._parameters[name]
+        if not isinstance(value, str):
+            return float(value)
+        if (name, geometric, located) in self._known:
+            return self._known[name, geometric, located]
+        if (quantity := Quantity.parse(value)) is not None:
+            return self._quantity_in_expression(quantity, key, user, geometric, located)
+        if name in self._reading or len(self._reading) > 50:
+            raise InputError(f"{key}: is defined by itself, or through more than 50 other parameters")
+        expression = Expression(value, key)
+        names = {"pi": np.pi}
+        self._reading.append(name)
+        try:
+            for other in sorted(expression.names - {"pi"}):
+                if other not in self._parameters:
+                    raise InputError(f"{key}: {other!r} is not a parameter; {suggest(other, self._parameters)}")
+                names[other] = self._parameter(other, user, geometric, located)
+        finally:
+            self._reading.pop()
+        self._known[name, geometric, located] = self.number(float(expression(names)), key, "")
+        return self._known[name, geometric, located]
+
+    def _quantity_in_expression(self, quantity: Quantity, key: str, user: str, geometric: bool, located: bool) -> float:
+        magnitude, powers = quantity.in_si(key)
+        if powers == {"[temperature]": 1}:
+            if abs(quantity.temperature(self.temperature_unit, key) - magnitude) > 1e-9:
+                raise InputError(
+                    f"{user}: cannot tell whether {key} = '{quantity}' is a temperature or a difference; "
+                    f"give it as a bare number, in {self.temperature_unit}"
+                )
+        elif "[length]" in powers and self.scale != 1:
+            if geometric:
+                return magnitude / self.scale ** powers["[length]"]
+            if located and set(powers) == {"[length]"}:
+                raise InputError(
+                    f"{user}: mixes coordinates, which are in the mesh's unit, with {key} = '{quantity}', which "
+                    "would be in metres; give that parameter as a bare number in the unit that you mean"
+                )
+        return magnitude
+
+    def _check_axes(self, names: frozenset[str], key: str) -> None:
+        for name in sorted(names & set("xyz"[self.dimension :])):
+            axes = " and ".join("xyz"[: self.dimension])
+            raise InputError(f"{key}: uses {name}, but the mesh is {self.dimension}D and has only {axes}")
+
+    def _arguments(self, names: frozenset[str]) -> tuple[frozenset[str], Callable[[At], dict[str, Any]]]:
+        variables = frozenset(_VARIABLES[name] for name in names & set(_VARIABLES))
+        return variables, lambda at: {"t": at.t, "T": at.T, **(self.coordinates(at.x) if "x" in variables else {})}
+
+    def _expression(self, expression: Expression, unit: str) -> Field:
+        constants = self.constants(expression, geometric=unit == COORDINATE)
+        variables, arguments = self._arguments(expression.names)
+        return Field(
+            expression.key,
+            lambda at: expression(constants | arguments(at)),
+            variables,
+            kinks=lambda variable, samples: _kinks(expression, constants, variable, samples),
+        )
+
+    def _function(self, function: Callable[..., Any], key: str) -> Field:
+        try:
+            parameters = inspect.signature(function).parameters.values()
+        except ValueError:
+            raise InputError(f"{key}: wrap the function, as in lambda x: f(x), to name its arguments") from None
+        names = frozenset(p.name for p in parameters if p.name in _VARIABLES or p.default is p.empty)
+        for name in sorted(names - set(_VARIABLES)):
+            raise InputError(f"{key}: a function's arguments must be named x, y, z, t or T, not {name!r}")
+        self._check_axes(names, key)
+        variables, arguments = self._arguments(names)
+
+        def call(at: At) -> Any:
+            given = arguments(at)
+            with np.errstate(all="ignore"):
+                return np.asarray(function(**{name: given[name] for name in names}), dtype=float)
+
+        return Field(key, call, variables)
+
+    def _table(self, table: Table, key: str, unit: str, allowed: Range) -> Field:
+        if (table.T is None) == (table.t is None):
+            raise InputError(f"{key}: a table needs either T or t, beside its values")
+        variable = "T" if table.t is None else "t"
+        points = self.numbers(getattr(table, variable), f"{key}.{variable}", TEMPERATURE if variable == "T" else "s")
+        values = self.numbers(table.values, f"{key}.values", unit, allowed=allowed)
+        if len(points) != len(values) or not len(points):
+            raise InputError(f"{key}: the table has {len(points)} of {variable} and {len(values)} values; pair them up")
+        for row in np.flatnonzero(np.diff(points) <= 0)[:1]:
+            raise InputError(
+                f"{key}: {variable} must rise from row to row, but {points[row + 1]:g} follows {points[row]:g}; "
+                "sort the rows, and write a jump as two rows that are close together"
+            )
+        slopes = np.concatenate([[0], np.diff(values) / np.diff(points), [0]])
+        return Field(
+            key,
+            lambda at: np.interp(getattr(at, variable), points, values),
+            frozenset(variable),
+            kinks=lambda wanted, samples: points.tolist() if wanted == variable else [],
+            exact_slope=lambda temperature: slopes[np.searchsorted(points, temperature, side="right")],
+        )
+
+
+def _kinks(expression: Expression, constants: Names, variable: str, samples: Array) -> list[float]:
+    """Bisects wherever a switch changes between samples. A later round finds the switches that an earlier one hid."""
+    switches = [(part, read) for part, read in expression.switches() if names_in(part) - set(constants) == {variable}]
+    found = np.zeros(0)
+    for _ in range(3 if switches else 0):
+        for part, read in switches:
+            states = read(evaluate(part, {**constants, variable: samples}))
+            changes = np.flatnonzero(states[1:] != states[:-1])
+            low, high = samples[changes], samples[changes + 1]
+            for _ in range(60 if len(changes) else 0):
+                middle = (low + high) / 2
+                same = read(evaluate(part, {**constants, variable: middle})) == states[changes]
+                low, high = np.where(same, middle, low), np.where(same, high, middle)
+            found = np.union1d(found, high)
+        samples = np.union1d(samples, found)
+    return found.tolist()

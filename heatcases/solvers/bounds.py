@@ -1,0 +1,73 @@
+"""The temperatures that physics allows: heat alone cannot take a body beyond what it started at or is exposed to."""
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.model.fields import Unphysical
+from heatcases.model.terms import OwnForm, Supply, Surroundings
+from heatcases.solvers.integrals import Integral
+from heatcases.solvers.system import State, System
+
+
+def check_physical(system: System, state: State) -> None:
+    mesh, temperature = system.model.mesh, state.temperature
+    node = int(temperature.argmin())
+    if not np.isfinite(temperature[node] + temperature.max()):
+        raise Unphysical("the temperature is no longer finite; look for a source that runs away")
+    if temperature[node] < system.model.absolute_zero - 1e-9 * (1 + np.ptp(temperature)):
+        raise Unphysical(
+            f"the temperature falls below absolute zero, to {temperature[node]:.6g} at {mesh.position(mesh.nodes[node])}; "
+            "check the sign and size of fluxes and sources, or if a sudden change causes it, refine the mesh there"
+            + (" or set time.lumped" if system.stores else "")
+        )
+
+
+class Bounds:
+    def __init__(self, system: System, initial: Array | None = None) -> None:
+        self._system = system
+        self._low, self._high = (np.inf, -np.inf) if initial is None else (initial.min(), initial.max())
+        self._seen = [np.inf, -np.inf]
+        self._worst: tuple[float, float, int, float] | None = None
+        terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings)]
+        known = {part.integral.term: part.integral for part in system.varying}
+        self._drivers = [known.get(term) or Integral(system.model, term) for term in terms]
+        # What a user's own load or exchange does to the range cannot be told from outside.
+        own = [term for term in system.model.terms if isinstance(term, OwnForm)]
+        if any(term.load_fields is not None or term in known for term in own) or (own and system.exchange.nnz):
+            self._low, self._high, self._drivers = -np.inf, np.inf, []
+
+    def update(self, state: State) -> None:
+        temperature = state.temperature
+        fixed = temperature[self._system.held]
+        limits = [(self._low, self._high), (fixed.min(initial=np.inf), fixed.max(initial=-np.inf))]
+        for integral in self._drivers:
+            for _, _, at in integral.points(temperature, state.time):
+                limits.append(integral.term.bounds(at))
+                if not integral.term.variables:
+                    break
+        self._drivers = [integral for integral in self._drivers if integral.term.variables & {"t", "T"}]
+        self._low, self._high = min(low for low, _ in limits), max(high for _, high in limits)
+        coldest, hottest = int(temperature.argmin()), int(temperature.argmax())
+        self._seen = [min(self._seen[0], temperature[coldest]), max(self._seen[1], temperature[hottest])]
+        for excess, node in ((self._low - temperature[coldest], coldest), (temperature[hottest] - self._high, hottest)):
+            if excess > (self._worst[0] if self._worst else 0) and np.isfinite(excess):
+                self._worst = (float(excess), float(temperature[node]), node, state.time)
+
+    def warnings(self) -> list[str]:
+        noise = 1e-3 * (self._seen[1] - self._seen[0]) + 1e-9 * max(map(abs, self._seen))
+        if self._worst is None or self._worst[0] <= noise:
+            return []
+        (excess, value, node, time), model = self._worst, self._system.model
+        remedy, when = "refine the mesh there", ""
+        if model.schedule is not None:
+            when = f", t = {time:.6g} s"
+            cures = ["time.lumped = true"] * (not model.schedule.lumped) + ["mesh.order = 1"] * (model.mesh.order == 2)
+            cures += ['time.scheme = "implicit"'] * (
+                model.schedule.step is not None and model.schedule.scheme != "implicit"
+            )
+            remedy += f", or use {' with '.join(cures)}" if cures else ""
+        return [
+            f"the temperature {'undershoots' if value < self._low + excess / 2 or value < self._high else 'overshoots'} "
+            f"what the physics allows by {excess:.3g} K: it is {value:.6g} at "
+            f"{model.mesh.position(model.mesh.nodes[node])}{when}; {remedy}"
+        ]

@@ -1,0 +1,131 @@
+"""Finds the temperatures at which inertia * stored + weight * outflow equals a known vector."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import SolveError
+from heatcases.model.fields import Unphysical
+from heatcases.solvers import linear
+from heatcases.solvers.system import State, System
+
+_EPSILON = float(np.finfo(float).eps)
+
+
+class NotConverged(SolveError):
+    """Its message says where; the caller adds when, and what to try."""
+
+
+@dataclass(frozen=True)
+class Equation:
+    """The defaults are the steady equation."""
+
+    inertia: float = 0.0
+    weight: float = 1.0
+    known: Any = 0.0
+
+
+@dataclass
+class Newton:
+    system: System
+    corrections: list[float] = field(default_factory=list)  # of the last solve, in kelvin
+    _solvers: dict[tuple[float, float], linear.Solver] = field(default_factory=dict)
+
+    def residual(self, state: State, equation: Equation) -> Array:
+        system = self.system
+        residual = equation.weight * state.outflow - equation.known
+        if equation.inertia:
+            residual += equation.inertia * state.stored
+        if system.model.penalty:
+            residual += system.model.penalty * (state.temperature - system.imposed(state.temperature, state.time))
+        return residual[system.free]
+
+    def solver(self, state: State, equation: Equation, refresh: bool = False, exact: bool = True) -> linear.Solver:
+        """For the free nodes. The last two are kept: a fixed step's, and a shortened one's."""
+        key, system = (equation.inertia, equation.weight), self.system
+        solver = self._solvers.pop(key, None)
+        if solver is None or refresh:
+            solver = None
+            while len(self._solvers) > system.constant_matrix:
+                del self._solvers[next(iter(self._solvers))]
+            matrix = system.matrix(state, *key, exact)
+            solver = linear.prepare(matrix[system.free][:, system.free])
+        self._solvers[key] = solver
+        return solver
+
+    def moved(self, state: State, step: Array) -> State:
+        temperature = state.temperature.copy()
+        temperature[self.system.free] += step
+        return self.system.evaluate(temperature, state.time)
+
+    def solve(self, state: State, equation: Equation, iterations: int = 100, exact: bool = True) -> State:
+        system = self.system
+        residual = self.residual(state, equation)
+        if system.linear or (not equation.weight and system.stores and system.stores.linear):
+            stale = not system.constant_matrix and bool(equation.weight)
+            return self.moved(state, -self.solver(state, equation, refresh=stale)(residual))
+        self.corrections = []
+        first, previous = np.abs(residual).sum(), np.inf
+        for _ in range(iterations):
+            # Within a transient, the last matrix serves for as long as it converges fast.
+            reuse = bool(equation.inertia) and previous > 0
+            step = -self.solver(state, equation, not reuse, exact)(residual)
+            size, span = np.abs(step).max(initial=0), np.ptp(state.temperature)
+            noise = 100 * _EPSILON * max(np.abs(state.temperature).max(), 1e-3)
+            if equation.inertia and size <= 1e-7 * span + noise:
+                floor = 100 * _EPSILON * np.abs(state.stored).sum()
+                if np.abs(residual).sum() <= 1e-7 * first + floor or (size <= noise and not reuse):
+                    return state
+            if reuse and size > 0.15 * previous:
+                step = -self.solver(state, equation, True, exact)(residual)
+                size, reuse = np.abs(step).max(initial=0), False
+            self.corrections.append(float(size))
+            if not reuse and size <= 1e-9 * span + noise:
+                return self.moved(state, step)
+            try:
+                state, residual, fraction = self._search(state, residual, step, equation)
+            except SolveError:
+                if not reuse:
+                    raise
+                fraction = 0.0
+            previous = size if fraction == 1 else 0.0
+        raise self._failure(step, f"did not converge in {iterations} iterations")
+
+    def _search(self, state: State, residual: Array, step: Array, equation: Equation) -> tuple[State, Array, float]:
+        """The whole step if it helps; else the point on it where the residual no longer points along it.
+
+        That point is where the underlying energy is least, and unlike the residual's norm it is not trapped by the
+        kinks of a melting range.
+        """
+        norm, start = np.linalg.norm(residual), float(step @ residual)
+        low, high, fraction = (0.0, start), (1.0, np.nan), 1.0
+        cause: SolveError | None = None
+        for _ in range(40):
+            try:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    trial = self.moved(state, fraction * step)
+                    after = self.residual(trial, equation)
+                    slope, shrunk = float(step @ after), np.linalg.norm(after) <= (1 - 1e-4 * fraction) * norm
+            except Unphysical as error:
+                cause, slope, shrunk = error, np.nan, False
+            if shrunk and (start >= 0 or slope <= -0.5 * start):
+                return trial, after, fraction
+            if start < 0 and (abs(slope) <= -0.3 * start or (fraction == 1 and start <= slope < 0)):
+                return trial, after, fraction
+            if start <= slope < 0:
+                low = (fraction, slope)
+            else:
+                high = (fraction, slope if start < 0 < slope < np.inf else np.nan)
+            share = 0.5 if np.isnan(high[1]) else np.clip(low[1] / (low[1] - high[1]), 0.1, 0.9)
+            fraction = float(low[0] + share * (high[0] - low[0]))
+        raise cause or self._failure(step, "found no step that improves the heat balance")
+
+    def _failure(self, step: Array, what: str) -> NotConverged:
+        mesh, worst = self.system.model.mesh, int(np.abs(np.nan_to_num(step)).argmax())
+        node = self.system.free[worst]
+        return NotConverged(
+            f"Newton's method {what}: the temperature was still moving by {abs(step[worst]):.3g} K at node "
+            f"{mesh.node_numbers[node]}, {mesh.position(mesh.nodes[node])}"
+        )

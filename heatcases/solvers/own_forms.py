@@ -1,0 +1,70 @@
+"""Users' forms, assembled by scikit-fem itself over a basis that keeps the mesh's numbering and mapping."""
+
+from typing import Any
+
+import numpy as np
+from skfem import BilinearForm, DiscreteField
+from skfem.assembly.form.form import FormExtraParams
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError
+from heatcases.mesh.patches import Patch
+from heatcases.model.terms import Integrand
+
+
+class _PatchBasis:
+    """What scikit-fem's forms ask of a basis."""
+
+    def __init__(self, patch: Patch, weight: Any) -> None:
+        shapes, self._patch = patch.table, patch
+        self.X, self.dx = shapes.points.T, patch.dx * weight
+        self.nelems, self.Nbfun = patch.nodes.shape
+        self.element_dofs, self.N = patch.nodes.T, len(patch.mesh.nodes)
+        self.basis = [
+            (
+                DiscreteField(
+                    np.broadcast_to(value, self.dx.shape), np.einsum("ai...,a...->i...", patch.inverse, slope[:, None])
+                ),
+            )
+            for value, slope in zip(shapes.values, shapes.gradients, strict=True)
+        ]
+
+    def default_parameters(self) -> dict[str, DiscreteField]:
+        return _geometry(self._patch)
+
+
+def _geometry(patch: Patch) -> dict[str, DiscreteField]:
+    """scikit-fem's `w.x`, `w.h` and, on facets, `w.n`."""
+    dimension = patch.mesh.dimension - (patch.table.facet is not None)
+    size = patch.stretch ** (1 / dimension) if dimension else 0.0
+    fields = {"x": patch.x, "h": np.broadcast_to(size, patch.x.shape[1:])}
+    if patch.table.facet is not None:
+        fields["n"] = np.broadcast_to(patch.normals, patch.x.shape)
+    return {name: DiscreteField(value) for name, value in fields.items()}
+
+
+def assemble_form(integrand: Integrand, patch: Patch, weight: Any, key: str) -> Array:
+    """Element matrices (cell, test, trial) or vectors (cell, test)."""
+    basis = _PatchBasis(patch, weight)
+    given = {name: float(value) if np.ndim(value) == 0 else value for name, value in integrand.coefficients.items()}
+    try:
+        data = integrand.form.elemental(basis, **given).data
+    except AttributeError as error:
+        if "not found in 'w'" not in str(error):
+            raise
+        raise InputError(f"{key}: {error} Give it in the term's coefficients") from None
+    if not np.isfinite(data).all():
+        raise InputError(f"{key}: the form gives a value that is not finite")
+    # scikit-fem stores (trial, test, cell).
+    return data.reshape(*[basis.Nbfun] * (1 + isinstance(integrand.form, BilinearForm)), -1).T
+
+
+def flux_of_form(integrand: Integrand, patch: Patch, gradient: Array) -> Array:
+    """The flux that a bilinear form implies: what multiplies the test function's gradient, with its sign turned."""
+    zero = np.zeros(gradient.shape[1:])
+    given = FormExtraParams({**_geometry(patch), **integrand.coefficients})
+    directions = np.eye(len(gradient))[:, :, None, None] + zero
+    form = integrand.form.form
+    return -np.array(
+        [form(DiscreteField(zero, gradient), DiscreteField(zero, along), given) + zero for along in directions]
+    )

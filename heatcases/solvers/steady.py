@@ -1,0 +1,131 @@
+"""Steady solutions."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from heatcases.arrays import Array, mask
+from heatcases.errors import InputError, SolveError
+from heatcases.model.fields import Unphysical
+from heatcases.model.terms import Surroundings
+from heatcases.solvers.integrals import Integral
+from heatcases.solvers.newton import Equation, Newton
+from heatcases.solvers.system import State, System
+
+STEADY = Equation()
+
+
+def solve_steady(newton: Newton) -> State:
+    system = newton.system
+    check_determined(system)
+    state = system.evaluate(system.imposed(np.full(system.size, _level(system)), 0.0), 0.0)
+    if system.linear:
+        return _refined(newton, state)
+    try:
+        return newton.solve(state, STEADY)
+    except SolveError as error:
+        failure = error
+    try:
+        # Holding the conductivity fixed within each iteration is slower, but converges from further away.
+        return newton.solve(newton.solve(state, STEADY, iterations=300, exact=False), STEADY)
+    except SolveError:
+        if isinstance(failure, Unphysical):
+            raise failure from None
+        raise SolveError(
+            f"no steady state was found. {failure}. There may be none, as when a source grows with T faster than the "
+            "body can shed it; add [time] to follow it, or smooth any jump in a property"
+        ) from None
+
+
+def _refined(newton: Newton, state: State) -> State:
+    """Solves, then corrects by the residual until the balance closes or round-off is reached."""
+    system, previous = newton.system, np.inf
+    solver = newton.solver(state, STEADY)
+    residual = newton.residual(state, STEADY)
+    for _ in range(12):
+        step = -solver(residual)
+        state = newton.moved(state, step)
+        residual, size = newton.residual(state, STEADY), np.abs(step).max(initial=0)
+        scale = np.ptp(state.temperature) + 1e-6 * np.abs(state.temperature).max()
+        if not size < previous / 2 or size <= 1e-9 * scale:
+            break
+        previous = size
+    if not size <= 1e-6 * scale:
+        raise SolveError(
+            "the equations are too ill-conditioned to solve in double precision; look for conductivities or "
+            "coefficients that differ by more than about 1e12, or for a quadrature rule that is too coarse"
+        )
+    assert len(state.temperature) == system.size
+    return state
+
+
+def _level(system: System) -> float:
+    """A uniform temperature to start from."""
+    model = system.model
+    if system.held.any():
+        return float(system.imposed(np.zeros(system.size), 0.0)[system.held].mean())
+    ambients = [
+        np.mean(term.ambient(at))
+        for term in model.terms
+        if isinstance(term, Surroundings)
+        for _, _, at in Integral(model, term).points(None, 0.0)
+    ]
+    level = float(np.mean(ambients)) if ambients else model.absolute_zero + 293.15
+    return level if system.linear else _balanced_level(system, level)
+
+
+def _balanced_level(system: System, level: float) -> float:
+    """Where the body as a whole gains no heat. Radiation to 0 K, or free convection, has no slope at the ambient."""
+
+    def gain(temperature: float) -> float:
+        try:
+            return float(system.evaluate(np.full(system.size, temperature), 0.0).supplied.sum())
+        except Unphysical:
+            return np.nan
+
+    sign = np.sign(gain(level))
+    near = level
+    for distance in 2.0 ** np.arange(-4, 16):
+        far = max(level + sign * distance, system.model.absolute_zero)
+        if not sign * gain(far) > 0:
+            for _ in range(12):
+                middle = (near + far) / 2
+                near, far = (middle, far) if sign * gain(middle) > 0 else (near, middle)
+            return near if np.isfinite(near) else level
+        near = far
+    return level
+
+
+def check_determined(system: System) -> None:
+    """Each connected piece needs a fixed temperature, or an exchange that depends on its temperature."""
+    mesh = system.model.mesh
+    links = system.conduction + system.exchange if system.exchange.nnz else system.conduction
+    anchored: Array = system.held | (np.abs(system.exchange.sum(axis=1)) > 1e-12 * abs(system.exchange).sum(axis=1))
+    if system.varying:
+        from heatcases.solvers.integrals import Block
+        from heatcases.solvers.sparse import assemble
+
+        blocks = []
+        for part in system.varying:
+            for patch, _, _ in part.integral.points(None, 0.0):
+                blocks.append(Block(patch.nodes, np.ones((*patch.nodes.shape, patch.nodes.shape[1]))))
+                anchored[patch.nodes] |= not part.integral.term.conserves
+        links = abs(links) + assemble(blocks, system.size)
+    if (links.data == 0).any():
+        links = links.copy()
+        links.eliminate_zeros()
+    count, piece = connected_components(links, connection="strong")
+    loose = ~mask(piece[anchored], count)[piece]
+    if loose.any():
+        node = int(loose.argmax())
+        cell = int((mesh.cells == node).any(axis=1).argmax())
+        names = [name for name, cells in mesh.regions.items() if name != "all" and cell in cells]
+        what = "the body" if count == 1 else f"the piece that holds node {mesh.node_numbers[node]}"
+        where = (
+            ""
+            if count == 1
+            else f", at {mesh.position(mesh.nodes[node])}" + "".join(f", in region {n}" for n in names[:1])
+        )
+        raise InputError(
+            f"boundaries: nothing determines the temperature of {what}{where}; give it a fixed temperature, "
+            f"convection or radiation{'' if count == 1 else ', or join it to the rest'}"
+        )

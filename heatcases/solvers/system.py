@@ -1,0 +1,138 @@
+"""The discrete heat equation: d(stored)/dt + outflow = 0 at every node whose temperature is free."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, vstack
+
+from heatcases.arrays import Array, mask
+from heatcases.model.fields import At
+from heatcases.model.model import Model
+from heatcases.model.terms import Contribution, OwnForm, variables_of
+from heatcases.solvers.integrals import Block, Integral, moves_heat_only, nodal_sum
+from heatcases.solvers.sparse import Pattern, assemble, by_differences
+from heatcases.solvers.storage import Stores
+
+
+class State(NamedTuple):
+    temperature: Array
+    time: float
+    outflow: Array  # W that the terms take from each node
+    supplied: Array  # W that the terms of each account bring in; the sources come last
+    stored: Array  # J at each node; empty in a steady problem
+
+
+class _Varying(NamedTuple):
+    integral: Integral
+    matrix: bool
+    load: bool
+    account: int
+
+
+class System:
+    """What depends on neither time nor temperature is assembled once, here."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.size = size = len(model.mesh.nodes)
+        self.held = mask(np.concatenate([np.zeros(0, dtype=int), *(fixed.nodes for fixed in model.fixed)]), size)
+        self.free = np.flatnonzero(~self.held | (model.penalty > 0))
+        self.stores = Stores(model) if model.schedule is not None else None
+        self.linear = not any("T" in term.variables for term in model.terms) and (not self.stores or self.stores.linear)
+        self.conduction, self.exchange, self.load = csr_array((size, size)), csr_array((size, size)), np.zeros(size)
+        self.varying: list[_Varying] = []
+        self._loads = np.zeros(len(model.accounts) + 1)
+        self._drains = [csr_array((1, size)) for _ in self._loads]
+        self._patterns: dict[tuple[bool, bool, bool], Pattern] = {}
+        conducting = [term for term in model.terms if term.conserves and _constant(term.matrix_fields)]
+        self.conduction = assemble((block for term in conducting for block in Integral(model, term).matrices()), size)
+        for term in model.terms:
+            if term not in conducting:
+                self._add(term)
+        self._drain = vstack(self._drains, format="csr")
+
+    def _add(self, term: Contribution) -> None:
+        integral = Integral(self.model, term)
+        account = -1 if term.account is None or term.conserves else self.model.accounts.index(term.account)
+        if _constant(term.matrix_fields):
+            blocks = list(integral.matrices())
+            matrix = assemble(blocks, self.size)
+            if isinstance(term, OwnForm) and all(map(moves_heat_only, blocks)):
+                self.conduction += matrix
+            else:
+                self.exchange += matrix
+                self._drains[account] += csr_array(matrix.sum(axis=0)[None])
+        if _constant(term.load_fields):
+            load = nodal_sum(integral.loads(), self.size)
+            self.load += load
+            self._loads[account] += load.sum()
+        matrix_varies, load_varies = (
+            fields is not None and not _constant(fields) for fields in (term.matrix_fields, term.load_fields)
+        )
+        if matrix_varies or load_varies:
+            self.varying.append(_Varying(integral, matrix_varies, load_varies, account))
+
+    @cached_property
+    def constant_matrix(self) -> bool:
+        return self.linear and not any(part.matrix for part in self.varying)
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        fixed = any("t" in fixed.temperature.variables for fixed in self.model.fixed)
+        return fixed or any("t" in term.variables for term in self.model.terms)
+
+    def imposed(self, temperature: Array, time: float) -> Array:
+        """A copy, with the fixed temperatures of this time."""
+        temperature, nodes = temperature.copy(), self.model.mesh.nodes
+        for fixed in self.model.fixed:
+            temperature[fixed.nodes] = fixed.temperature(At(lambda own=fixed.nodes: nodes[own].T, time))  # type: ignore[misc]
+        return temperature
+
+    def evaluate(self, temperature: Array, time: float) -> State:
+        # A steady solution is refined against this product, so there it must be the more exact one.
+        outflow = self.conduction @ temperature if self.stores else by_differences(self.conduction, temperature)
+        outflow -= self.load
+        supplied = self._loads.copy()
+        if self.exchange.nnz:
+            outflow += self.exchange @ temperature
+            supplied -= self._drain @ temperature
+        for integral, matrix_varies, load_varies, account in self.varying:
+            taken = nodal_sum(integral.actions(temperature, time) if matrix_varies else (), self.size)
+            if load_varies:
+                taken -= nodal_sum(integral.loads(temperature, time), self.size)
+            outflow += taken
+            supplied[account] -= 0.0 if integral.term.conserves else taken.sum()
+        return State(
+            temperature, time, outflow, supplied, self.stores.heat(temperature) if self.stores else np.zeros(0)
+        )
+
+    def matrix(self, state: State, inertia: float, weight: float, exact: bool = True) -> csr_array:
+        """The derivative of inertia * stored + weight * outflow with respect to the temperatures."""
+        constants, blocks = [], list[tuple[float, Block]]()
+        if weight:
+            constants += [(weight, self.conduction), (weight, self.exchange)]
+            blocks += [(weight, block) for block in self._derivatives(state, exact)]
+        if inertia:
+            assert self.stores is not None
+            constants.append((inertia, self.stores.constant))
+            blocks += [(inertia, block) for block in self.stores.capacities(state.temperature)]
+        if self.model.penalty:
+            constants.append((self.model.penalty, diags_array(1.0 * self.held, format="csr")))
+        if not blocks:
+            first, *others = (matrix if factor == 1 else factor * matrix for factor, matrix in constants)
+            return sum((matrix for matrix in others if matrix.nnz), first)
+        key = (bool(inertia), bool(weight), exact)
+        if key not in self._patterns:
+            self._patterns[key] = Pattern([m for _, m in constants], [block.nodes for _, block in blocks], self.size)
+        values = [factor * matrix.data for factor, matrix in constants]
+        return self._patterns[key].fill(values + [factor * block.values for factor, block in blocks])
+
+    def _derivatives(self, state: State, exact: bool) -> Iterator[Block]:
+        for part in self.varying:
+            yield from part.integral.derivatives(state.temperature, state.time, part.matrix, exact)
+
+
+def _constant(fields: tuple | None) -> bool:
+    return fields is not None and not variables_of(fields) & {"t", "T"}

@@ -1,0 +1,185 @@
+"""Marches through time, and yields the state at each saved time."""
+
+from collections.abc import Callable, Iterator
+from math import floor
+from typing import NamedTuple
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import SolveError
+from heatcases.limits import MAX_STEPS
+from heatcases.model.fields import Unphysical
+from heatcases.solvers.bounds import Bounds, check_physical
+from heatcases.solvers.newton import Equation, Newton
+from heatcases.solvers.schemes import SCHEMES
+from heatcases.solvers.stability import StabilityGuard
+from heatcases.solvers.stops import kink_times, peak_times
+from heatcases.solvers.system import State
+
+DEFAULT_TOLERANCE = 5e-4  # of the range of temperatures
+
+
+class Saved(NamedTuple):
+    state: State
+    time: float
+    steps: int
+    supplied: Array  # J since t = 0, for each account and then the sources
+    through_fixed: Array  # J since t = 0, at each fixed node
+    stored: float  # J since t = 0
+
+
+class _Step(NamedTuple):
+    stages: list[State]
+    length: float
+    equation: Equation
+
+
+class March:
+    def __init__(self, newton: Newton, progress: Callable[[float], None]) -> None:
+        system = self._system = newton.system
+        assert system.model.schedule is not None and system.stores is not None
+        self._newton, self._progress, self._schedule = newton, progress, system.model.schedule
+        self._scheme = SCHEMES[self._schedule.scheme]
+        self._held = np.flatnonzero(system.held)
+        # What is fixed or supplied is read this far to either side of a jump.
+        self._nudge = 1e-12 * self._schedule.end
+        initial = system.stores.initial()
+        self._state = system.evaluate(initial, self._nudge)
+        self._stored_at_start = self._state.stored
+        self._supplied, self._through_fixed = np.zeros_like(self._state.supplied), np.zeros(len(self._held))
+        self._time, self._steps, self._wanted = 0.0, 0, 1e-4 * self._schedule.end
+        self._range = [float(initial.min()), float(initial.max())]
+        self._slope = np.zeros(0)
+        self.bounds = Bounds(system, initial)
+        explicit = self._schedule.scheme == "explicit"
+        self._guard = StabilityGuard(newton, self._schedule.step or 0.0) if explicit else None
+        self.times = [0.0] if self._schedule.step is None else []  # where adaptive steps ended
+
+    def __iter__(self) -> Iterator[Saved]:
+        schedule, model = self._schedule, self._system.model
+        kinks = kink_times(model, schedule.end)
+        peaks = peak_times(model, schedule.end, self._range[0]) if schedule.step is None else []
+        stops = _merged(schedule.saves, np.union1d(kinks, peaks), 10 * self._nudge)
+        self._restart()
+        if self._guard:
+            self._guard.check(self._state, 0.0)
+        yield self._saved()
+        for stop in stops[1:].tolist():
+            kink = bool((np.abs(kinks - stop) <= 10 * self._nudge).any())
+            advance = self._adaptive_step if schedule.step is None else self._fixed_step
+            while self._time < stop:
+                advance(stop, stop - kink * 11 * self._nudge)
+                self._progress(self._time / schedule.end)
+            if stop in schedule.saves:
+                yield self._saved()
+            if kink:
+                self._restart()
+
+    def _saved(self) -> Saved:
+        stored = float((self._state.stored - self._stored_at_start).sum())
+        return Saved(self._state, self._time, self._steps, self._supplied.copy(), self._through_fixed.copy(), stored)
+
+    def _restart(self) -> None:
+        """Takes up the conditions that hold just after now. The heat of a jump in a fixed temperature is counted."""
+        before, time = self._state, self._time + (11 if self._time else 1e-3) * self._nudge
+        self._state = self._system.evaluate(self._system.imposed(before.temperature, time), time)
+        jump = self._state.stored - before.stored
+        if len(self._held) and jump.any():
+            # The nodes next to a fixed one store some of it.
+            own = jump[self._held]
+            self._through_fixed += own + (jump.sum() - own.sum()) * np.abs(own) / np.abs(own).sum()
+        self._slope = np.zeros(0)
+        self.bounds.update(self._state)
+
+    def _fixed_step(self, stop: float, reading: float) -> None:
+        step = self._schedule.step
+        assert step is not None
+        end = step * (floor(self._time / step + 1e-7) + 1)
+        lands = end >= stop - 1e-7 * min(step, stop)
+        end = stop if lands else end
+        length = step if abs(end - self._time - step) <= 1e-7 * step else end - self._time
+        if self._guard:
+            self._guard.check(self._state, self._time)
+        try:
+            self._accept(self._try(length, reading if lands else end, iterations=300), end)
+        except SolveError as error:
+            remedy = "" if isinstance(error, Unphysical) else "; shorten time.step, or remove it for adaptive steps"
+            raise SolveError(f"in the step to t = {end:.6g} s, {error}{remedy}") from None
+
+    def _adaptive_step(self, stop: float, reading: float) -> None:
+        cause: SolveError | None = None
+        while self._wanted > self._nudge and self._steps < MAX_STEPS:
+            remaining = stop - self._time
+            # Equal steps up to the stop, so that one matrix serves for all of them.
+            count = max(np.ceil(remaining / self._wanted - 0.05), 1.0)
+            length = float(f"{remaining / count:.11g}")
+            end = stop if count == 1 else self._time + length
+            try:
+                step = self._try(length, reading if count == 1 else end, iterations=15)
+                check_physical(self._system, step.stages[-1])
+                error = self._error(step)
+            except SolveError as failure:
+                cause, self._wanted = failure, length / 4
+                continue
+            factor = float(np.clip(0.85 / max(error, 1e-9) ** (1 / 3), 0.2, 5.0))
+            if error > 1:
+                self._wanted = length * factor
+                continue
+            if factor >= (2.0 if self._system.constant_matrix else 1.3):
+                self._wanted = max(self._wanted, length * factor)
+            self._accept(step, end)
+            self.times.append(end)
+            return
+        mesh, hottest = self._system.model.mesh, int(np.abs(self._state.temperature).argmax())
+        reason = cause or (
+            f"the temperature has reached {self._state.temperature[hottest]:.6g} at "
+            f"{mesh.position(mesh.nodes[hottest])} and no step is short enough to follow it"
+        )
+        remedy = "" if isinstance(cause, Unphysical) else "; look for a source that runs away, or raise time.tolerance"
+        raise SolveError(f"at t = {self._time:.6g} s, {reason}{remedy}")
+
+    def _try(self, length: float, end: float, iterations: int) -> _Step:
+        system, stages = self._system, [self._state]
+        for weights in self._scheme.stages:
+            time = end if weights is self._scheme.stages[-1] else self._time + length * sum(weights)
+            known = self._state.stored
+            for weight, stage in zip(weights, stages, strict=False):
+                known = known - length * weight * stage.outflow if weight else known
+            equation, guess = Equation(1.0, length * weights[-1], known), stages[-1]._replace(time=time)
+            if system.depends_on_time:
+                guess = system.evaluate(system.imposed(guess.temperature, time), time)
+            stages.append(self._newton.solve(guess, equation, iterations))
+        return _Step(stages, length, equation)
+
+    def _error(self, step: _Step) -> float:
+        """The step's own error, over what it may be if the error at the end is to meet the tolerance."""
+        assert self._scheme.error is not None
+        final = step.stages[-1]
+        heat = step.length * sum(w * stage.outflow for w, stage in zip(self._scheme.error, step.stages, strict=True))
+        error = np.abs(self._newton.solver(final, step.equation)(np.asarray(heat)[self._system.free])).max(initial=0)
+        low, high = min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())
+        span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
+        tolerance = self._schedule.tolerance or DEFAULT_TOLERANCE * span
+        # The errors of many steps add up, and a second-order scheme takes more of them as this root.
+        allowed = tolerance * min(0.3, 2 * (tolerance / span) ** 0.5)
+        return float(error / max(allowed, 1e-13 * max(abs(low), abs(high)))) if np.isfinite(error) else np.inf
+
+    def _accept(self, step: _Step, end: float) -> None:
+        final, held = step.stages[-1], self._held
+        check_physical(self._system, final)
+        self._through_fixed += final.stored[held] - self._state.stored[held]
+        for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
+            if weight:
+                self._supplied += step.length * weight * stage.supplied
+                self._through_fixed += step.length * weight * stage.outflow[held]
+        self._state, self._time, self._steps = final, end, self._steps + 1
+        self._range = [min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())]
+        self.bounds.update(final)
+
+
+def _merged(saves: Array, others: Array, gap: float) -> Array:
+    """All the saves, and those other times that are not as good as equal to one already kept."""
+    others = others[np.diff(others, prepend=-np.inf) > gap]
+    after = np.searchsorted(saves, others).clip(1, len(saves) - 1)
+    return np.union1d(saves, others[np.minimum(saves[after] - others, others - saves[after - 1]) > gap])
