@@ -25,7 +25,8 @@ class Flows:
         claims = sum((1 * mask(fixed.nodes, system.size) for fixed in self._model.fixed), np.zeros(system.size, int))
         self._shared = claims > 1
         # Where two fixed boundaries cover the same facet, its heat is the later one's.
-        self._sides, taken = [], np.zeros(0, dtype=int)
+        self._sides: list[Array] = []
+        taken = np.zeros(0, dtype=int)
         for fixed in reversed(self._model.fixed):
             sides = np.setdiff1d(fixed.sides, taken)
             self._sides.insert(0, sides[self._shared[self._model.mesh.side_nodes(sides)].any(axis=1)])

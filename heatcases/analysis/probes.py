@@ -22,7 +22,7 @@ def interpolation(mesh: Mesh, points: ArrayLike, names: Sequence[str] = ()) -> t
     metres = given * mesh.scale
     found = locate(mesh, metres)
 
-    def label(row: int) -> str:
+    def label(row: np.integer) -> str:
         return f"{f'probes.{names[row]}' if names else 'points'}: {mesh.position(metres[row])}"
 
     for row in np.flatnonzero(found.cells < 0)[:1]:

@@ -68,7 +68,8 @@ class Solution:
     _model: Model
 
     def __repr__(self) -> str:
-        return f"<Solution with {len(self.temperature)} unknowns, probes {dict(self.probes)}, heat_flow {dict(self.heat_flow)}>"
+        size = len(self.temperature)
+        return f"<Solution with {size} unknowns, probes {dict(self.probes)}, heat_flow {dict(self.heat_flow)}>"
 
     @property
     def mesh(self) -> Mesh:

@@ -93,15 +93,12 @@ class _Run:
         imbalance, largest = float(totals.sum() - storing), max(np.abs(totals).max(), abs(storing))
         # Flows that cancel, or that are round-off themselves, say nothing about the solver.
         gross = max(largest, np.abs(self._system.load).sum(), np.abs(state.outflow).sum())
-        if (
-            not transient
-            and abs(imbalance) > 1e-6 * gross
-            and np.ptp(state.temperature) > 1e-9 * abs(state.temperature[0])
-        ):
+        uniform = np.ptp(state.temperature) <= 1e-9 * abs(state.temperature[0])
+        if not transient and not uniform and abs(imbalance) > 1e-6 * gross:
             warnings = [
                 *warnings,
-                f"the energy balance is out by {abs(imbalance) / gross:.1g} of the heat flow, which is all the accuracy "
-                "that the flows have; look for a huge coefficient that stands in for a fixed temperature",
+                f"the energy balance is out by {abs(imbalance) / gross:.1g} of the heat flow, so the flows are no "
+                "better than that; look for a huge coefficient that stands in for a fixed temperature",
             ]
         return Solution(
             problem=self._problem,

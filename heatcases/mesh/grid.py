@@ -52,7 +52,7 @@ def grid(
     nodes = np.column_stack([axis.ravel("F") for axis in np.meshgrid(*lines, indexing="ij")])
     index = np.arange(len(nodes), dtype=np.int32).reshape(sizes, order="F")
     first = index[(slice(0, -1, order),) * len(sizes)].ravel("F")
-    corners = box.reference[_SIMPLICES.get(kind.shape, [tuple(range(box.corners))])]
+    corners = box.reference[np.array(_SIMPLICES.get(kind.shape, [range(box.corners)]))]
     steps = np.rint(order * kind.linear.tabulate(kind.reference)[0].T @ corners).astype(int)
     local = index[tuple(np.moveaxis(steps, -1, 0))]
     return Mesh(

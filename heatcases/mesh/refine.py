@@ -85,7 +85,7 @@ def subdivide(mesh: Mesh, kind: CellType, parents: Array, corners: Array, refere
     )
     node_sets = {}
     for name, own in mesh.node_sets.items():
-        filled = mask(own, old)[mesh.cells].all(axis=1)[parents]
+        filled = mask(own, old)[mesh.cells].min(axis=1)[parents]
         on_sides = result.side_nodes(result.boundaries.get(name, np.zeros(0, dtype=int)))
         node_sets[name] = np.unique(np.concatenate([own, cells[filled].ravel(), on_sides.ravel()]))
     return without_unused_nodes(_onto_geometry(replace(result, node_sets=node_sets), old))
@@ -157,7 +157,7 @@ def _onto_geometry(mesh: Mesh, first_new: int) -> Mesh:
     members = {tag: np.unique(mesh.side_nodes(sides)) for tag, sides in mesh.surfaces.items()}
     members = {tag: own[own >= first_new] for tag, own in members.items()}
     shift = mesh.geometry.project(mesh.nodes, members) - mesh.nodes
-    kind, moved = mesh.kind, shift.any(axis=1)
+    kind, moved = mesh.kind, np.abs(shift).max(axis=1) > 0
     if kind.order == 2:
         # A node off the surface follows the nodes around it, or the cell would be bent for no reason.
         cells = mesh.cells[moved[mesh.cells].any(axis=1)]

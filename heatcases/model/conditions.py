@@ -68,7 +68,7 @@ class Conditions:
     def spread(self, power: Field, members: Array, sides: bool) -> Field:
         """A total power as an even source or flux."""
         size = sum(
-            float((patch.dx * self.section.weight(At(lambda patch=patch: patch.x))).sum())
+            float((patch.dx * self.section.weight(At(patch.x))).sum())
             for patch in patches(self.mesh, members, 5, sides=sides, curved_degree=9)
         )
         if size <= 0:

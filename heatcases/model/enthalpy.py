@@ -51,7 +51,7 @@ def melting(latent_heat: float, low: float, high: float) -> Field:
     height = latent_heat / (high - low)
     return Field(
         "latent_heat",
-        lambda at: height * ((at.T >= low) & (at.T < high)),
+        lambda at: height * ((low <= at.T) & (high > at.T)),
         frozenset("T"),
         kinks=lambda variable, samples: [low, high] if variable == "T" else [],
         exact_slope=np.zeros_like,

@@ -19,19 +19,19 @@ class Unphysical(SolveError):
 class At:
     """Where and when a field is wanted. Positions (axis, ...) are in metres, and worked out only if needed."""
 
-    position: Callable[[], Array]
+    position: Array | Callable[[], Array]
     t: Any = 0.0
     T: Any = None
 
     @cached_property
     def x(self) -> Array:
-        return self.position()
+        return self.position() if callable(self.position) else self.position
 
     def with_temperature(self, temperature: Any) -> "At":
         return At(lambda: self.x, self.t, temperature)
 
 
-NOWHERE = At(lambda: np.zeros((3, 1)))
+NOWHERE = At(np.zeros((3, 1)))
 
 
 @dataclass(frozen=True)

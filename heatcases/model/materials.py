@@ -57,7 +57,7 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
                 raise InputError("time.initial: is missing; give the temperature at t = 0, here or in every region")
             result.initial.append((cells, start))
         if "heat_capacity" in material or {"density", "specific_heat"} <= set(material):
-            datum = 0.0 if start is None else np.ravel(start(At(lambda c=cells: mesh.nodes[mesh.cells[c[0], :1]].T)))[0]
+            datum = 0.0 if start is None else np.ravel(start(At(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0]
             enthalpy = Enthalpy(_capacity(material, owner), float(datum), values.absolute_zero)
             result.stores.append(Storage(members=cells, enthalpy=enthalpy))
     for name, keys in given.items():
@@ -96,7 +96,7 @@ def _inherited(owner: dict[str, str], names: list[str]) -> Iterator[str]:
     for key in ("source", "power", "latent_heat", "heat_capacity", "density", "specific_heat"):
         earlier = owner.get(key, "all")
         if "all" not in (earlier, last) and names.index(earlier) < names.index(last):
-            yield f"regions.{last} overlaps regions.{earlier} and keeps its {key} there; give {last} its own to replace it"
+            yield f"regions.{last} overlaps regions.{earlier} and keeps its {key} there; give {last} its own {key}"
 
 
 def _read(region: Region, key: str, values: Values, dimension: int) -> dict[str, Any]:

@@ -81,7 +81,7 @@ class Values:
         elif isinstance(value, str):
             field = self._expression(Expression(value, key), unit)
         elif isinstance(value, Real) and not isinstance(value, bool):
-            field = Field.uniform(key, float(value) if abs(value) < 10**308 else np.inf if value == value else np.nan)
+            field = Field.uniform(key, np.inf if isinstance(value, int) and abs(value) > 10**308 else float(value))
         elif callable(value):
             field = self._function(value, key)
         else:

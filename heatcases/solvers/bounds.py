@@ -16,18 +16,19 @@ def check_physical(system: System, state: State) -> None:
         raise Unphysical("the temperature is no longer finite; look for a source that runs away")
     if temperature[node] < system.model.absolute_zero - 1e-9 * (1 + np.ptp(temperature)):
         raise Unphysical(
-            f"the temperature falls below absolute zero, to {temperature[node]:.6g} at {mesh.position(mesh.nodes[node])}; "
-            "check the sign and size of fluxes and sources, or if a sudden change causes it, refine the mesh there"
-            + (" or set time.lumped" if system.stores else "")
+            f"the temperature falls below absolute zero, to {temperature[node]:.6g} at "
+            f"{mesh.position(mesh.nodes[node])}; check the sign and size of fluxes and sources, or if a sudden "
+            f"change causes it, refine the mesh there{' or set time.lumped' if system.stores else ''}"
         )
 
 
 class Bounds:
     def __init__(self, system: System, initial: Array | None = None) -> None:
         self._system = system
-        self._low, self._high = (np.inf, -np.inf) if initial is None else (initial.min(), initial.max())
+        self._low: float = np.inf if initial is None else initial.min()
+        self._high: float = -np.inf if initial is None else initial.max()
         self._seen = [np.inf, -np.inf]
-        self._worst: tuple[float, float, int, float] | None = None
+        self._excess, self._worst = 0.0, ("", 0.0, 0, 0.0)
         terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings)]
         known = {part.integral.term: part.integral for part in system.varying}
         self._drivers = [known.get(term) or Integral(system.model, term) for term in terms]
@@ -49,25 +50,28 @@ class Bounds:
         self._low, self._high = min(low for low, _ in limits), max(high for _, high in limits)
         coldest, hottest = int(temperature.argmin()), int(temperature.argmax())
         self._seen = [min(self._seen[0], temperature[coldest]), max(self._seen[1], temperature[hottest])]
-        for excess, node in ((self._low - temperature[coldest], coldest), (temperature[hottest] - self._high, hottest)):
-            if excess > (self._worst[0] if self._worst else 0) and np.isfinite(excess):
-                self._worst = (float(excess), float(temperature[node]), node, state.time)
+        for verb, excess, node in (
+            ("undershoots", self._low - temperature[coldest], coldest),
+            ("overshoots", temperature[hottest] - self._high, hottest),
+        ):
+            if self._excess < excess < np.inf:
+                self._excess, self._worst = float(excess), (verb, float(temperature[node]), node, state.time)
 
     def warnings(self) -> list[str]:
-        noise = 1e-3 * (self._seen[1] - self._seen[0]) + 1e-9 * max(map(abs, self._seen))
-        if self._worst is None or self._worst[0] <= noise:
+        if self._excess <= 1e-3 * (self._seen[1] - self._seen[0]) + 1e-9 * max(map(abs, self._seen)):
             return []
-        (excess, value, node, time), model = self._worst, self._system.model
-        remedy, when = "refine the mesh there", ""
-        if model.schedule is not None:
-            when = f", t = {time:.6g} s"
-            cures = ["time.lumped = true"] * (not model.schedule.lumped) + ["mesh.order = 1"] * (model.mesh.order == 2)
-            cures += ['time.scheme = "implicit"'] * (
-                model.schedule.step is not None and model.schedule.scheme != "implicit"
-            )
-            remedy += f", or use {' with '.join(cures)}" if cures else ""
+        (verb, value, node, time), mesh, schedule = self._worst, self._system.model.mesh, self._system.model.schedule
+        place, remedy = mesh.position(mesh.nodes[node]), "refine the mesh there"
+        if schedule is not None:
+            place += f", t = {time:.6g} s"
+            cures = {
+                "time.lumped = true": not schedule.lumped,
+                "mesh.order = 1": mesh.order == 2,
+                "a shorter time.step": schedule.step is not None and schedule.scheme != "implicit",
+            }
+            if any(cures.values()):
+                remedy += ", or try " + " and ".join(cure for cure, helps in cures.items() if helps)
         return [
-            f"the temperature {'undershoots' if value < self._low + excess / 2 or value < self._high else 'overshoots'} "
-            f"what the physics allows by {excess:.3g} K: it is {value:.6g} at "
-            f"{model.mesh.position(model.mesh.nodes[node])}{when}; {remedy}"
+            f"the temperature {verb} what the physics allows by {self._excess:.3g} K: it is {value:.6g} at {place}; "
+            f"{remedy}"
         ]

@@ -1,12 +1,11 @@
 """Steady solutions."""
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from heatcases.arrays import Array, mask
-from heatcases.errors import InputError, SolveError
+from heatcases.errors import SolveError
 from heatcases.model.fields import Unphysical
 from heatcases.model.terms import Surroundings
+from heatcases.solvers.determinacy import check_determined
 from heatcases.solvers.integrals import Integral
 from heatcases.solvers.newton import Equation, Newton
 from heatcases.solvers.system import State, System
@@ -38,7 +37,7 @@ def solve_steady(newton: Newton) -> State:
 
 def _refined(newton: Newton, state: State) -> State:
     """Solves, then corrects by the residual until the balance closes or round-off is reached."""
-    system, previous = newton.system, np.inf
+    previous = np.inf
     solver = newton.solver(state, STEADY)
     residual = newton.residual(state, STEADY)
     for _ in range(12):
@@ -54,7 +53,6 @@ def _refined(newton: Newton, state: State) -> State:
             "the equations are too ill-conditioned to solve in double precision; look for conductivities or "
             "coefficients that differ by more than about 1e12, or for a quadrature rule that is too coarse"
         )
-    assert len(state.temperature) == system.size
     return state
 
 
@@ -90,42 +88,6 @@ def _balanced_level(system: System, level: float) -> float:
             for _ in range(12):
                 middle = (near + far) / 2
                 near, far = (middle, far) if sign * gain(middle) > 0 else (near, middle)
-            return near if np.isfinite(near) else level
+            return near
         near = far
     return level
-
-
-def check_determined(system: System) -> None:
-    """Each connected piece needs a fixed temperature, or an exchange that depends on its temperature."""
-    mesh = system.model.mesh
-    links = system.conduction + system.exchange if system.exchange.nnz else system.conduction
-    anchored: Array = system.held | (np.abs(system.exchange.sum(axis=1)) > 1e-12 * abs(system.exchange).sum(axis=1))
-    if system.varying:
-        from heatcases.solvers.integrals import Block
-        from heatcases.solvers.sparse import assemble
-
-        blocks = []
-        for part in system.varying:
-            for patch, _, _ in part.integral.points(None, 0.0):
-                blocks.append(Block(patch.nodes, np.ones((*patch.nodes.shape, patch.nodes.shape[1]))))
-                anchored[patch.nodes] |= not part.integral.term.conserves
-        links = abs(links) + assemble(blocks, system.size)
-    if (links.data == 0).any():
-        links = links.copy()
-        links.eliminate_zeros()
-    count, piece = connected_components(links, connection="strong")
-    loose = ~mask(piece[anchored], count)[piece]
-    if loose.any():
-        node = int(loose.argmax())
-        cell = int((mesh.cells == node).any(axis=1).argmax())
-        names = [name for name, cells in mesh.regions.items() if name != "all" and cell in cells]
-        what = "the body" if count == 1 else f"the piece that holds node {mesh.node_numbers[node]}"
-        where = (
-            ""
-            if count == 1
-            else f", at {mesh.position(mesh.nodes[node])}" + "".join(f", in region {n}" for n in names[:1])
-        )
-        raise InputError(
-            f"boundaries: nothing determines the temperature of {what}{where}; give it a fixed temperature, "
-            f"convection or radiation{'' if count == 1 else ', or join it to the rest'}"
-        )

@@ -41,7 +41,7 @@ class System:
         self.free = np.flatnonzero(~self.held | (model.penalty > 0))
         self.stores = Stores(model) if model.schedule is not None else None
         self.linear = not any("T" in term.variables for term in model.terms) and (not self.stores or self.stores.linear)
-        self.conduction, self.exchange, self.load = csr_array((size, size)), csr_array((size, size)), np.zeros(size)
+        self.exchange, self.load = csr_array((size, size)), np.zeros(size)
         self.varying: list[_Varying] = []
         self._loads = np.zeros(len(model.accounts) + 1)
         self._drains = [csr_array((1, size)) for _ in self._loads]
@@ -87,7 +87,7 @@ class System:
         """A copy, with the fixed temperatures of this time."""
         temperature, nodes = temperature.copy(), self.model.mesh.nodes
         for fixed in self.model.fixed:
-            temperature[fixed.nodes] = fixed.temperature(At(lambda own=fixed.nodes: nodes[own].T, time))  # type: ignore[misc]
+            temperature[fixed.nodes] = fixed.temperature(At(nodes[fixed.nodes].T, time))
         return temperature
 
     def evaluate(self, temperature: Array, time: float) -> State:

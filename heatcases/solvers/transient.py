@@ -50,7 +50,6 @@ class March:
         self._supplied, self._through_fixed = np.zeros_like(self._state.supplied), np.zeros(len(self._held))
         self._time, self._steps, self._wanted = 0.0, 0, 1e-4 * self._schedule.end
         self._range = [float(initial.min()), float(initial.max())]
-        self._slope = np.zeros(0)
         self.bounds = Bounds(system, initial)
         explicit = self._schedule.scheme == "explicit"
         self._guard = StabilityGuard(newton, self._schedule.step or 0.0) if explicit else None
@@ -59,7 +58,7 @@ class March:
     def __iter__(self) -> Iterator[Saved]:
         schedule, model = self._schedule, self._system.model
         kinks = kink_times(model, schedule.end)
-        peaks = peak_times(model, schedule.end, self._range[0]) if schedule.step is None else []
+        peaks = peak_times(model, schedule.end, self._range[0]) if schedule.step is None else kinks
         stops = _merged(schedule.saves, np.union1d(kinks, peaks), 10 * self._nudge)
         self._restart()
         if self._guard:
@@ -89,7 +88,6 @@ class March:
             # The nodes next to a fixed one store some of it.
             own = jump[self._held]
             self._through_fixed += own + (jump.sum() - own.sum()) * np.abs(own) / np.abs(own).sum()
-        self._slope = np.zeros(0)
         self.bounds.update(self._state)
 
     def _fixed_step(self, stop: float, reading: float) -> None:

@@ -1,0 +1,47 @@
+"""Whether a steady problem has one answer. Without this check, a loose piece comes out at some 1e14 degrees."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from heatcases.arrays import Array, mask
+from heatcases.errors import InputError
+from heatcases.model.model import Model
+from heatcases.model.terms import Touching
+from heatcases.solvers.integrals import Integral
+from heatcases.solvers.system import System
+
+
+def check_determined(system: System) -> None:
+    """Each connected piece needs a fixed temperature, or an exchange that depends on its temperature."""
+    mesh, exchange = system.model.mesh, system.exchange
+    anchored = system.held | (np.abs(exchange.sum(axis=1)) > 1e-12 * abs(exchange).sum(axis=1))
+    for part in system.varying:
+        if not part.integral.term.conserves:
+            for patch, _, _ in part.integral.points(None, 0.0):
+                anchored[patch.nodes] = True
+    count, piece = _pieces(system.model)
+    loose = ~mask(piece[anchored], count)[piece]
+    if not loose.any():
+        return
+    what, remedy = "the body", "give it a fixed temperature, convection or radiation"
+    if count > 1:
+        node = int(loose.argmax())
+        cell = int((mesh.cells == node).any(axis=1).argmax())
+        names = [name for name, cells in mesh.regions.items() if name != "all" and cell in cells]
+        what = f"the piece that holds node {mesh.node_numbers[node]}, at {mesh.position(mesh.nodes[node])}"
+        what += f", in region {names[0]!r}" if names else ""
+        remedy += ", or join it to the rest"
+    raise InputError(f"boundaries: nothing determines the temperature of {what}; {remedy}")
+
+
+def _pieces(model: Model) -> tuple[int, Array]:
+    """Nodes are joined by a cell, or by a contact that conducts."""
+    groups = [model.mesh.cells]
+    for term in model.terms:
+        if isinstance(term, Touching):
+            groups += [nodes[values.any(axis=(1, 2))] for nodes, values in Integral(model, term).matrices()]
+    rows = np.concatenate([np.repeat(nodes[:, 0], nodes.shape[1] - 1) for nodes in groups])
+    columns = np.concatenate([nodes[:, 1:].ravel() for nodes in groups])
+    size = len(model.mesh.nodes)
+    return connected_components(coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), (size, size)), False)
