@@ -75,8 +75,8 @@ def paint_temperature(axes: Sequence[Axes], views: Sequence[View], solution: Sol
     low, high = limits(solution.temperature)
     ticks = np.asarray(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     ticks = ticks[(ticks >= low - 1e-9 * (high - low)) & (ticks <= high + 1e-9 * (high - low))]
-    # An isotherm at an extreme would trace the round-off on a face that is held at that temperature.
-    levels = ticks[(ticks > low + 1e-3 * (high - low)) & (ticks < high - 1e-3 * (high - low))]
+    # An isotherm exactly at a tick would trace the round-off on a face that is held at that temperature.
+    levels = ticks[(ticks > low + 1e-3 * (high - low)) & (ticks < high - 1e-3 * (high - low))] + 1e-5 * (high - low)
     for ax, view, image in zip(axes, views, images, strict=True):
         shown = _show(ax, view, image, cmap="RdYlBu_r", vmin=low, vmax=high)
         if isinstance(view, CornerView):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 DPI = 120
 # For names in scripts that matplotlib's own font lacks.
 _WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS", "Droid Sans Fallback")
-_LEGEND_ENTRIES = 120
+_LEGEND_ENTRIES = 250
 
 
 def new_figure(rows: int = 1, columns: int = 1, *, size: tuple[float, float] | None = None, **options: Any) -> Any:
@@ -54,7 +54,7 @@ def legend_below(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
         entries = [*entries[:-rest], (Patch(visible=False), f"and {rest:,} more")]
     handles, labels = zip(*entries, strict=True)
     width, height = figure.get_size_inches()
-    columns = int(min(max(width // (0.55 + 0.075 * max(map(len, labels))), 1), len(labels)))
+    columns = int(min(max(width // (0.6 + 0.06 * max(map(len, labels))), 1), len(labels)))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, fontsize=8, frameon=False)
     figure.set_size_inches(width, height + 0.18 * -(-len(labels) // columns))
 

@@ -121,7 +121,9 @@ def _solid(
     rows = 1 if len(regions.labels) == 1 else 3
     figure, ax = new_figure(size=(9, 3.9 if rows == 1 else 10))
     ax.remove()
-    grid = figure.add_gridspec(rows, 6, height_ratios=[4, 4, 2.5][:rows])
+    figure.set_layout_engine("constrained")
+    strips = figure.add_gridspec(rows, 1, height_ratios=[4, 4, 2.5][:rows])
+    grid = [strips[row].subgridspec(1, columns) for row, columns in enumerate([2, 2, 3][:rows])]
     on_side = np.full(len(mesh.cells) * mesh.facets_per_cell, -1, dtype=np.int32)
     for index, members in enumerate(sides):
         on_side[members] = index
@@ -132,12 +134,12 @@ def _solid(
             ("Regions", numbers[owners // mesh.facets_per_cell], regions),
         ]
         for row, (title, groups, key) in enumerate(panels[:rows]):
-            ax = figure.add_subplot(grid[row, 3 * column : 3 * column + 3])
+            ax = figure.add_subplot(grid[row][column])
             _paint(ax, view, groups, key)
             ax.set_title(f"{title}, {view.title.lower()}", fontsize=10)
             _mark(ax, probes, view.project)
     for column, view in enumerate(views[2:] if rows > 1 else []):
-        ax = figure.add_subplot(grid[2, 2 * column : 2 * column + 2])
+        ax = figure.add_subplot(grid[2][column])
         _paint(ax, view, numbers[view.raster.surface.owners], regions)
     return figure
 

@@ -61,7 +61,8 @@ def pictures(solution: Solution) -> Iterator[Picture]:
         heading = f"Heat flux{' on three cuts' * solid}{when}"
         yield titled("heat-flux", heading, ": colour shows its size, and arrows its direction", figure)
 
-    figure = groups_figure(mesh, problem.regions, problem.boundaries, solution.probe_points, views)
+    probes = {name: point * mesh.scale for name, point in solution._model.probes.items()}
+    figure = groups_figure(mesh, problem.regions, problem.boundaries, probes, views)
     yield titled("mesh", f"Mesh of {len(mesh.cells):,} cells", ", with its regions, boundaries and probes", figure)
 
     history = solution.history

@@ -66,7 +66,9 @@ class Raster:
 
 def _covered(x: Array, y: Array) -> tuple[Array, Array, Array]:
     """(triangle, column, row) for each pixel centre in a triangle, row by row so that slivers cost no more."""
-    triangle, row = _integers(y.min(axis=0), y.max(axis=0))
+    # A triangle seen edge on has no inside in which to interpolate.
+    broad = np.abs((x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])) > 1e-7
+    triangle, row = _integers(np.where(broad, y.min(axis=0), 0.5), np.where(broad, y.max(axis=0), 0.5))
     x, y = np.take(x, triangle, axis=1), np.take(y, triangle, axis=1) - row
     left, right = np.full(len(row), np.inf), np.full(len(row), -np.inf)
     for crossing in _crossings(x, y):
@@ -95,5 +97,5 @@ def _integers(low: Array, high: Array) -> tuple[Array, Array]:
 def _weights(x: Array, y: Array, column: Array, row: Array) -> Array:
     """The barycentric coordinates of one pixel in each triangle."""
     x, y = x - column, y - row
-    areas = np.abs([x[a] * y[b] - x[b] * y[a] for a, b in ((1, 2), (2, 0), (0, 1))]) + 1e-300
+    areas = np.array([x[a] * y[b] - x[b] * y[a] for a, b in ((1, 2), (2, 0), (0, 1))])
     return areas / areas.sum(axis=0)

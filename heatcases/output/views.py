@@ -63,13 +63,14 @@ class FlatView:
 
     def _cut(self, across: int) -> surfaces.Surface:
         mesh, along = self.mesh, self.mesh.nodes[:, across]
-        position = (along.min() + along.max()) / 2
+        digits = 1 - int(np.floor(np.log10(np.ptp(along) / mesh.scale)))
+        position = round((along.min() + along.max()) / 2 / mesh.scale, digits) * mesh.scale
         surface = surfaces.cut(mesh, across, position)
         if not len(surface.triangles) or min(np.ptp(surface.sample(mesh.nodes[:, a])) for a in self.axes) == 0:
             centres = along[mesh.cells].mean(axis=1)  # the middle lies between separate pieces
             position = centres[np.abs(centres - position).argmin()]
             surface = surfaces.cut(mesh, across, position)
-        shown = round(position / mesh.scale, 3 - int(np.floor(np.log10(np.ptp(along) / mesh.scale)))) + 0.0
+        shown = round(position / mesh.scale, digits + 2) + 0.0
         self.title = f"{'xyz'[across]} = {shown:.12g} {plain(mesh.unit)}"
         return surface
 
@@ -178,8 +179,8 @@ View = FlatView | CornerView
 
 def figure_for(views: Sequence[View]) -> tuple[Figure, list[Axes]]:
     """A figure with a row of axes for the views, about as tall as they need."""
-    shapes = [view.raster.shape[0] / view.raster.shape[1] for view in views]
-    width = {1: 5.2, 2: 4.0}.get(len(views), 2.7)
-    height = float(np.clip(width * max(shapes), 1.4, 4.6))
-    figure, axes = new_figure(1, len(views), size=(2.0 + (width + 0.3) * len(views), height + 1.0), squeeze=False)
+    widths = [view.raster.shape[1] / view.raster.shape[0] for view in views]  # for a height of one
+    height = min({1: 5.4, 2: 8.4}.get(len(views), 9.0) / sum(widths), 4.6)
+    size = (max(1.3 + 0.8 * len(views) + height * sum(widths), 6.0), max(height, 1.4) + 1.2)
+    figure, axes = new_figure(1, len(views), size=size, squeeze=False, width_ratios=widths)
     return figure, list(axes[0])
