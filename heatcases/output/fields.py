@@ -136,8 +136,9 @@ def draw_mesh(ax: Axes, mesh: Mesh, numbers: bool = False, view: View | None = N
         points = view.project(mesh.nodes) if numbers else np.empty((2, 0))
     if numbers:
         ax.plot(*points, "o", color="0.15", markersize=3.5, zorder=3)
+        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.6}
         for number, point in zip(mesh.node_numbers, points.T, strict=True):
-            ax.annotate(str(number), point, (3, 3), textcoords="offset points", fontsize=9)
+            ax.annotate(str(number), point, (3, 3), textcoords="offset points", fontsize=9, bbox=backing)
         centres = points[:, mesh.cells] @ mesh.kind.tabulate(mesh.kind.centre[None])[0][:, 0]
         ring = {"boxstyle": "circle", "facecolor": "white", "edgecolor": "tab:blue"}
         # Below the centre, where a quadratic cell may have a node.

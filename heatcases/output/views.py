@@ -138,7 +138,7 @@ class CornerView:
         found = np.zeros(self.raster.shape, dtype=bool)
         for axis in (0, 1):
             turn = (self._normals * np.roll(self._normals, 1, axis)).sum(axis=2)
-            found |= (turn < 0.8) & (self.raster.inside | np.roll(self.raster.inside, 1, axis))
+            found |= (turn < 0.8) | ~np.roll(self.raster.inside, -1, axis)
             found |= np.abs(depth - np.roll(depth, 1, axis)) > 0.03
         return found & self.raster.inside
 
