@@ -22,17 +22,17 @@ def interpolation(mesh: Mesh, points: ArrayLike, names: Sequence[str] = ()) -> t
     metres = given * mesh.scale
     found = locate(mesh, metres)
 
-    def label(row: np.integer) -> str:
+    def label(row: int) -> str:
         return f"{f'probes.{names[row]}' if names else 'points'}: {mesh.position(metres[row])}"
 
-    for row in np.flatnonzero(found.cells < 0)[:1]:
+    for row in np.flatnonzero(found.cells < 0)[:1].tolist():
         nearest = mesh.nodes[np.linalg.norm(mesh.nodes - metres[row], axis=1).argmin()]
         raise InputError(
             f"{label(row)} is outside the body; move it inside (the nearest node is {mesh.position(nearest)})"
         )
     warnings = [
         f"{label(row)} lies just off the mesh's curved surface, and was read on that surface"
-        for row in np.flatnonzero(found.gaps > 0.01)
+        for row in np.flatnonzero(found.gaps > 0.01).tolist()
     ]
     values = mesh.kind.tabulate(found.reference)[0].T
     starts = values.shape[1] * np.arange(len(given) + 1)

@@ -32,10 +32,17 @@ class Bounds:
         terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings)]
         known = {part.integral.term: part.integral for part in system.varying}
         self._drivers = [known.get(term) or Integral(system.model, term) for term in terms]
-        # What a user's own load or exchange does to the range cannot be told from outside.
         own = [term for term in system.model.terms if isinstance(term, OwnForm)]
-        if any(term.load_fields is not None or term in known for term in own) or (own and system.exchange.nnz):
+        # What a user's own exchange does to the range cannot be told from outside; a load's sign can.
+        if any(term in known for term in own) or (
+            system.exchange.nnz and any(term.matrix_fields is not None for term in own)
+        ):
             self._low, self._high, self._drivers = -np.inf, np.inf, []
+        for term in own:
+            for _, loads in Integral(system.model, term).loads() if term.load_fields is not None else ():
+                net = (loads.sum(axis=1) / (np.abs(loads).sum(axis=1) + 1e-300))[loads.any(axis=1)]
+                self._low = self._low if (net > 0.1).all() else -np.inf
+                self._high = self._high if (net < -0.1).all() else np.inf
 
     def update(self, state: State) -> None:
         temperature = state.temperature
