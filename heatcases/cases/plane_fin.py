@@ -101,7 +101,7 @@ def _triangles_and_quads(settings: dict[str, Any]) -> Study:
     for ax, (cell, solution) in zip(axes, solutions.items(), strict=True):
         draw_temperature(ax, solution)
         draw_mesh(ax, solution.mesh, numbers=len(solution.temperature) <= 30)
-        ax.set_title(f"{len(solution.mesh.cells)} {cell}s")
+        ax.set(title=f"{len(solution.mesh.cells)} {cell}s, not to scale", aspect="auto")
     apart = np.abs(solutions["triangle"].temperature - solutions["quad"].temperature).max()
     rows = [[cell, solution.probes["tip centre"], solution.heat_flow["base"]] for cell, solution in solutions.items()]
     text = table(["Cell", "T(0, H) (°C)", "Heat through the base (W/m)"], rows)
@@ -137,9 +137,11 @@ def _whole_fins(name: str, settings: dict[str, Any], variants: dict[str, dict[st
 
 def _draw_mirrored(ax: Any, solution: Solution, nx: int) -> None:
     """The width is stretched to fill the picture."""
+    from matplotlib.ticker import MaxNLocator
+
     x, y, T = (values.reshape(-1, nx) for values in (*1000 * solution.mesh.nodes.T, solution.temperature))
     x, y, T = (np.hstack([sign * values[:, :0:-1], values]) for sign, values in ((-1, x), (1, y), (1, T)))
-    bands = ax.contourf(x, y, T, 12, cmap="RdYlBu_r")
+    bands = ax.contourf(x, y, T.round(9), locator=MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]), cmap="RdYlBu_r")
     ax.contour(bands, colors="0.15", linewidths=0.5)
     ax.figure.colorbar(bands, ax=ax, label="Temperature (°C)")
     ax.set(xlabel="x (mm)", ylabel="y (mm)")

@@ -12,7 +12,7 @@ The sheet has two curved isoparametric meshes: two nine-node quads, and three si
 the sheet's. The nodes' positions are inferred from its text.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from time import perf_counter
@@ -136,7 +136,8 @@ def _quads_and_triangles(refine: int) -> Study:
 
 def _convergence() -> Study:
     divisions, label = [2**level for level in STUDIED_LEVELS], "Divisions of each edge of the sheet's cells"
-    at_node, norms = {}, {}
+    at_node: dict[str, Sequence[float]] = {}
+    norms: dict[str, Sequence[float]] = {}
     for cell in CONNECTIVITY:
         found = [solve(problem(cell, level)).probes["node 1"] for level in STUDIED_LEVELS]
         at_node[f"{cell}s, node 1"] = [abs(value - converged()) for value in found]
