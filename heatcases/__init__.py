@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from heatcases.analysis.solve import solve
     from heatcases.mesh.mesh import Mesh
     from heatcases.model.problem import Boundary, Contact, Convection, Problem, Radiation, Region, Table, Term, Time
+    from heatcases.output.results import run, save
 
 # Imported on first use, so that `heatcases --help` does not wait for SciPy.
 _HOMES = {
@@ -18,6 +19,7 @@ _HOMES = {
     "analysis.solve": ["solve"],
     "mesh.mesh": ["Mesh"],
     "model.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
+    "output.results": ["run", "save"],
 }
 
 __all__ = [
@@ -35,6 +37,8 @@ __all__ = [
     "Term",
     "Time",
     "__version__",
+    "run",
+    "save",
     "solve",
 ]
 

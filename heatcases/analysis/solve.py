@@ -17,7 +17,7 @@ from heatcases.model.build import build_model, check_complete
 from heatcases.model.problem import Problem
 from heatcases.solvers.bounds import Bounds, check_physical
 from heatcases.solvers.newton import Newton
-from heatcases.solvers.steady import solve_steady
+from heatcases.solvers.steady import penalty_warnings, solve_steady
 from heatcases.solvers.system import State, System
 from heatcases.solvers.transient import March
 
@@ -63,7 +63,7 @@ class _Run:
             check_physical(self._system, state)
             bounds = Bounds(self._system)
             bounds.update(state)
-            solution = self._solution(state, bounds.warnings())
+            solution = self._solution(state, penalty_warnings(self._system, state) or bounds.warnings())
         return replace(solution, seconds=MappingProxyType(self._seconds))
 
     def transient(self, on_save: Callable[[Solution], None]) -> Solution:

@@ -35,6 +35,14 @@ def solve_steady(newton: Newton) -> State:
         ) from None
 
 
+def penalty_warnings(system: System, state: State) -> list[str]:
+    wanted = system.imposed(state.temperature, 0.0)
+    miss = np.abs(wanted - state.temperature).max()
+    if miss <= 1e-4 * np.ptp(wanted) + 1e-12 * np.abs(wanted).max():
+        return []
+    return [f"the penalty is too weak: fixed temperatures are missed by up to {miss:.3g} K; raise it, or set it to 0"]
+
+
 def _refined(newton: Newton, state: State) -> State:
     """Solves, then corrects by the residual until the balance closes or round-off is reached."""
     previous = np.inf

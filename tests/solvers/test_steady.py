@@ -43,6 +43,7 @@ def test_a_penalty_acts_as_a_resistance_at_each_fixed_node(penalty):
     solution, flow = solve(wall(penalty=penalty)), 100 / (1 + 2 / penalty)
     assert solution.heat_flow == pytest.approx({"hot": flow, "cold": -flow}, rel=1e-12)
     assert solution.temperature[-1] == pytest.approx(flow / penalty, rel=1e-9, abs=1e-13)
+    assert ("penalty is too weak" in str(solution.warnings)) == (penalty == 1e3)
 
 
 def test_the_later_fixed_temperature_holds_at_a_shared_node():
