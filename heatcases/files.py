@@ -1,0 +1,46 @@
+"""The one place where users' files are opened and decoded."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from heatcases.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """Errors do not name the file; the caller does."""
+    try:
+        if not path.is_file():
+            raise InputError("is a folder, not a file" if path.is_dir() else "there is no such file; check the path")
+        if most is not None and path.stat().st_size > most:
+            raise InputError(f"the file is past the limit of {most // 2**20} MB for its kind")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends. Accents come out composed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:400]
+    if encoding is None and 3 * head.count(0) > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding is not None:
+            raise InputError(f"is not whole {encoding.upper()} text; it may be truncated") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def read_text(path: Path, most: int | None = None) -> str:
+    return decode(read_bytes(path, most))

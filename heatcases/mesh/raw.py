@@ -1,0 +1,33 @@
+"""A mesh as a file holds it: any mixture of cell types, in the file's own numbers and unit."""
+
+from dataclasses import dataclass, field
+
+from heatcases.arrays import Array
+
+
+@dataclass(frozen=True)
+class RawBlock:
+    """Elements of one type, which is named as in meshio ("triangle6", "hexahedron20", "wedge15", "pyramid"...).
+
+    Within an element the nodes are in VTK's order. A wedge or any other cell may turn either way.
+    """
+
+    type: str
+    numbers: Array  # of the elements; distinct over all the blocks of one dimension
+    nodes: Array  # node numbers, one row an element
+
+
+@dataclass
+class RawMesh:
+    """Elements of the highest dimension are the cells. Groups may overlap, and a name may stand in several tables."""
+
+    node_numbers: Array
+    positions: Array  # (node, 1 to 3 axes)
+    blocks: list[RawBlock]
+    # Element numbers, by dimension and name. They become regions, boundaries or node sets, by their dimension.
+    element_groups: dict[tuple[int, str], Array] = field(default_factory=dict)
+    # Boundaries that are given as faces of cells: each face is a tuple of its corners' node numbers.
+    face_groups: dict[str, list[tuple[int, ...]]] = field(default_factory=dict)
+    node_groups: dict[str, Array] = field(default_factory=dict)
+    scale: float | None = None  # metres in the file's unit, where the file states one
+    notes: list[str] = field(default_factory=list)  # for the user: what was ignored or assumed

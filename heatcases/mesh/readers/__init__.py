@@ -1,0 +1,1 @@
+"""Mesh files. A reader takes a path and gives a `RawMesh`."""
