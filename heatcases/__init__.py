@@ -9,7 +9,10 @@ from heatcases.version import __version__
 if TYPE_CHECKING:
     from heatcases.analysis.solution import Solution
     from heatcases.analysis.solve import solve
+    from heatcases.cases.catalogue import list_cases, load, new, verify
+    from heatcases.cases.sweep import sweep
     from heatcases.mesh.mesh import Mesh
+    from heatcases.mesh.shapes import Shape
     from heatcases.model.problem import Boundary, Contact, Convection, Problem, Radiation, Region, Table, Term, Time
     from heatcases.output.results import run, save
 
@@ -17,7 +20,10 @@ if TYPE_CHECKING:
 _HOMES = {
     "analysis.solution": ["Solution"],
     "analysis.solve": ["solve"],
+    "cases.catalogue": ["list_cases", "load", "new", "verify"],
+    "cases.sweep": ["sweep"],
     "mesh.mesh": ["Mesh"],
+    "mesh.shapes": ["Shape"],
     "model.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
     "output.results": ["run", "save"],
 }
@@ -31,15 +37,21 @@ __all__ = [
     "Problem",
     "Radiation",
     "Region",
+    "Shape",
     "Solution",
     "SolveError",
     "Table",
     "Term",
     "Time",
     "__version__",
+    "list_cases",
+    "load",
+    "new",
     "run",
     "save",
     "solve",
+    "sweep",
+    "verify",
 ]
 
 

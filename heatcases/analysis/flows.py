@@ -77,6 +77,21 @@ class Flows:
         storing = self._storing(state) if self._system.stores else np.zeros(self._system.size)
         return self.by_account(state.supplied, (state.outflow + storing)[self._held], state), float(storing.sum())
 
+    def balance_warnings(self, state: State, totals: Array) -> list[str]:
+        """For a steady solution. Flows that cancel, or that are round-off themselves, say nothing about the solver."""
+        gross = max(np.abs(totals).max(), np.abs(self._system.load).sum(), np.abs(state.outflow).sum())
+        if abs(totals.sum()) <= 1e-6 * gross:
+            return []
+        count, piece = self._model.mesh.topology.pieces
+        level = np.zeros(count)
+        level[piece] = state.temperature
+        if np.abs(state.temperature - level[piece]).max() <= 1e-9 * np.abs(level).max():
+            return []
+        return [
+            f"the energy balance is out by {abs(totals.sum()) / gross:.1g} of the heat flow, so the flows are no "
+            "better than that; look for a huge coefficient that stands in for a fixed temperature"
+        ]
+
     def contacts(self, state: State) -> dict[str, float]:
         flows = {}
         for term in self._model.terms:

@@ -6,9 +6,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.locate import locate
 from heatcases.mesh.mesh import Mesh
+from heatcases.model.model import Model
+from heatcases.model.terms import Touching
+
+
+def jump_warnings(model: Model, temperature: Array) -> list[str]:
+    """A probe on a contact could mean either side."""
+    mesh, warnings = model.mesh, []
+    for term in model.terms:
+        if isinstance(term, Touching) and model.probes:
+            # The cells along the contact's first side, with the second side's temperatures on that facet.
+            cells = mesh.cells[term.members // mesh.facets_per_cell]
+            other = temperature.copy()
+            other[mesh.side_nodes(term.members)] = temperature[term.twins]
+            layer = Mesh(mesh.nodes, cells, mesh.kind)
+            found = locate(layer, np.array(list(model.probes.values())) * mesh.scale, reach=0.0)
+            on_contact = mask(mesh.side_nodes(term.members).ravel(), len(temperature))
+            for name, cell, shapes in zip(
+                model.probes, found.cells, mesh.kind.tabulate(found.reference)[0].T, strict=True
+            ):
+                if cell >= 0 and np.abs(shapes[~on_contact[cells[cell]]]).sum() < 1e-9:
+                    first, second = (shapes @ field[cells[cell]] for field in (temperature, other))
+                    warnings.append(
+                        f"probes.{name} lies on contacts.{term.account}, whose sides are at {first:.6g} and "
+                        f"{second:.6g}, and reads one of them; move it slightly to the side that you mean"
+                    )
+    return warnings
 
 
 def interpolation(mesh: Mesh, points: ArrayLike, names: Sequence[str] = ()) -> tuple[csr_array, list[str]]:

@@ -7,10 +7,8 @@ from time import perf_counter
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
-
 from heatcases.analysis.flows import Flows
-from heatcases.analysis.probes import interpolation
+from heatcases.analysis.probes import interpolation, jump_warnings
 from heatcases.analysis.solution import Balance, Energy, History, Solution
 from heatcases.arrays import Array, frozen
 from heatcases.model.build import build_model, check_complete
@@ -90,16 +88,9 @@ class _Run:
 
     def _solution(self, state: State, warnings: list[str], **transient: Any) -> Solution:
         totals, storing = self._flows.now(state)
-        imbalance, largest = float(totals.sum() - storing), max(np.abs(totals).max(), abs(storing))
-        # Flows that cancel, or that are round-off themselves, say nothing about the solver.
-        gross = max(largest, np.abs(self._system.load).sum(), np.abs(state.outflow).sum())
-        uniform = np.ptp(state.temperature) <= 1e-9 * abs(state.temperature[0])
-        if not transient and not uniform and abs(imbalance) > 1e-6 * gross:
-            warnings = [
-                *warnings,
-                f"the energy balance is out by {abs(imbalance) / gross:.1g} of the heat flow, so the flows are no "
-                "better than that; look for a huge coefficient that stands in for a fixed temperature",
-            ]
+        imbalance = float(totals.sum() - storing)
+        if not transient:
+            warnings = [*warnings, *self._flows.balance_warnings(state, totals)]
         return Solution(
             problem=self._problem,
             temperature=frozen(state.temperature),
@@ -108,7 +99,7 @@ class _Run:
             contact_flow=self._flows.contacts(state),
             balance=Balance(float(totals[-1]), storing, imbalance),
             seconds=dict(self._seconds),
-            warnings=(*self._warnings, *warnings),
+            warnings=(*self._warnings, *warnings, *jump_warnings(self._model, state.temperature)),
             _model=self._model,
             **transient,
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heatcases.errors import InputError, suggest
@@ -52,6 +53,18 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class FreeParameter(Parameter):
+    """A case file's. Its value is checked where it is used."""
+
+    @property
+    def allowed(self) -> str:
+        return "a number, a quantity or an expression"
+
+    def read(self, name: str, given: Any) -> Any:
+        return given
+
+
+@dataclass(frozen=True)
 class Study:
     name: str  # the stem of its file
     figure: Figure | None
@@ -68,13 +81,15 @@ class Case:
     parameters: Mapping[str, Parameter]
     problem: Callable[..., Problem]
     investigate: Callable[..., Iterator[Study]] | None = None
+    path: Path | None = None  # of a user's case file
 
     def values(self, settings: Mapping[str, object] | None = None) -> dict[str, Any]:
         """Every parameter's value: the defaults, and over them the settings, checked."""
         values = {name: parameter.default for name, parameter in self.parameters.items()}
         for name, given in (settings or {}).items():
             if name not in values:
-                raise InputError(f"{self.name} has no parameter {name!r}; {suggest(name, values)}")
+                remedy = suggest(name, values) if values else "declare it under [parameters]"
+                raise InputError(f"{self.name} has no parameter {name!r}; {remedy}")
             values[name] = self.parameters[name].read(name, given)
         return values
 

@@ -18,6 +18,9 @@ COMMANDS = {
     "list": "list the built-in cases, with their parameters",
     "run": "solve a case, print a summary and write the results",
     "verify": "check the results against hand-derived, exact and published values",
+    "new": "write a commented case file to start from",
+    "mesh": "show a mesh's cells, size and groups",
+    "sweep": "tabulate and plot a case's outputs over its parameters",
 }
 
 

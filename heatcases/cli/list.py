@@ -12,10 +12,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    for case in map(catalogue.find, catalogue.names()):
+    for case in map(catalogue.find, catalogue.list_cases()):
         print(f"{case.name}: {case.title}\n  {case.source}")
         rows = [(f"{name}={item.default}", item.meaning, item.allowed) for name, item in case.parameters.items()]
-        if rows:
+        if rows and case.name not in catalogue.DOCUMENTS:
+            print("    " + ", ".join(default for default, _, _ in rows))
+        elif rows:
             print(indent(table(["Default", "Meaning", "Takes"], rows), "    "))
         print()
     print("Solve one with: heatcases run NAME [--set NAME=VALUE]...")

@@ -1,6 +1,8 @@
 """The arguments that several commands take."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from heatcases.cases import catalogue
@@ -9,7 +11,7 @@ from heatcases.errors import InputError
 
 
 def add_case(parser: ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help="a name from 'heatcases list'")
+    parser.add_argument("case", metavar="CASE", help="a case file, or a name from 'heatcases list'")
 
 
 def add_settings(parser: ArgumentParser) -> None:
@@ -21,9 +23,14 @@ def add_output(parser: ArgumentParser) -> None:
     parser.add_argument("--no-plots", dest="plots", action="store_false", help="write no pictures")
 
 
-def find_case(text: str) -> Case:
-    """What CASE stands for."""
-    return catalogue.find(text)
+@contextmanager
+def chosen_case(args: Namespace) -> Iterator[Case]:
+    """What CASE stands for. Complaints about its input name its file."""
+    from heatcases.casefile.case_file import naming
+
+    case = catalogue.find_any(args.case)
+    with naming(case.path):
+        yield case
 
 
 def settings(args: Namespace) -> dict[str, str]:
@@ -37,7 +44,7 @@ def settings(args: Namespace) -> dict[str, str]:
     return found
 
 
-def output_folder(args: Namespace, case: Case) -> Path:
+def output_folder(args: Namespace, case: Case, suffix: str = "") -> Path:
     if args.out == "":
         raise InputError("--out is empty; name a folder, or '.' for the current one")
-    return Path("results", case.name) if args.out is None else Path(args.out)
+    return Path("results", case.name + suffix) if args.out is None else Path(args.out)

@@ -27,9 +27,8 @@ def execute(args: Namespace) -> int:
     from heatcases.output.folder import Folder
     from heatcases.output.results import claims, solve_into
 
-    case = options.find_case(args.case)
-    out = options.output_folder(args, case)
-    with ProgressDisplay() as progress:
+    with options.chosen_case(args) as case, ProgressDisplay() as progress:
+        out = options.output_folder(args, case)
         progress("Meshing", None)
         problem = case.build(options.settings(args))
         with Folder(out, claims(problem, args.plots)) as folder:

@@ -14,7 +14,7 @@ def execute(args: Namespace) -> int:
     from heatcases.cases import catalogue
     from heatcases.output.checks import as_json, case_text, totals_text
 
-    cases = [catalogue.find(name) for name in dict.fromkeys(args.names or catalogue.names())]
+    cases = [catalogue.find(name) for name in dict.fromkeys(args.names or catalogue.list_cases())]
     results = {}
     for case in cases:
         results[case.name] = gather(catalogue.checks(case.name))

@@ -18,7 +18,7 @@ class Location(NamedTuple):
     gaps: Array  # how far each point was moved to reach the mesh, in its cell's widths
 
 
-def locate(mesh: Mesh, points: Array) -> Location:
+def locate(mesh: Mesh, points: Array, reach: float = _REACH) -> Location:
     """`points` are rows, in metres."""
     result = Location(np.full(len(points), -1), np.zeros_like(points), np.full(len(points), np.inf))
     owners, cells, widths = _candidates(mesh, points)
@@ -30,7 +30,7 @@ def locate(mesh: Mesh, points: Array) -> Location:
     gaps = np.maximum(distances[best] - mesh.roundoff, 0) / widths[best]
     # Coordinates typed with a few digits miss a flat face slightly; a true curve bulges well past its chords.
     accepted = gaps <= 1e-4
-    for doubtful in np.flatnonzero(~accepted & (gaps <= _REACH)):
+    for doubtful in np.flatnonzero(~accepted & (gaps <= reach)):
         accepted[doubtful] = _surface_is_curved(mesh, cells[best[doubtful]])
     found = best[accepted]
     result.cells[owners[found]], result.reference[owners[found]] = cells[found], reference[found]

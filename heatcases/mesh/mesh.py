@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,10 +16,18 @@ from heatcases.mesh.cells import CellType
 from heatcases.mesh.geometry import Geometry
 from heatcases.mesh.topology import Topology
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from heatcases.mesh.shapes import Shape
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mesh:
     """Nodes in metres and cells as rows of node indices, from 0, in VTK's order. Cells may turn either way.
+
+    Make one with `grid`, `from_shapes`, `from_cells` or `read`. Each takes coordinates in `unit`, elements of
+    `order` 1 or 2, the `cell` shape, and the number of times to `refine` the mesh by halving its cells.
 
     A *side* is one facet of one cell, written `cell * facets_per_cell + facet`.
     """
@@ -44,6 +53,76 @@ class Mesh:
         for name in ("regions", "boundaries", "node_sets", "surfaces"):
             groups = {key: frozen(members, np.int64) for key, members in getattr(self, name).items()}
             object.__setattr__(self, name, MappingProxyType(groups))
+
+    @staticmethod
+    def grid(
+        x: Sequence[float],
+        y: Sequence[float] | None = None,
+        z: Sequence[float] | None = None,
+        *,
+        cells: int | Sequence[int],
+        cell: str | None = None,
+        order: int = 2,
+        unit: str = "m",
+        refine: int = 0,
+    ) -> Mesh:
+        """A box between the two ends of each axis, numbered row by row from the origin."""
+        from heatcases.mesh.sources import from_grid
+
+        return from_grid((x, y, z), cells, cell, order, unit, refine)
+
+    @staticmethod
+    def from_shapes(
+        shapes: Sequence[Shape],
+        *,
+        size: float | None = None,
+        cell: str | None = None,
+        order: int = 2,
+        unit: str = "m",
+        refine: int = 0,
+    ) -> Mesh:
+        """Meshed by gmsh. Later shapes overwrite earlier ones, and shapes that touch are joined."""
+        from heatcases.mesh.sources import from_shapes
+
+        return from_shapes(shapes, size, cell, order, unit, refine)
+
+    @staticmethod
+    def from_cells(
+        nodes: ArrayLike,
+        cells: ArrayLike,
+        *,
+        first: int = 1,
+        cell: str | None = None,
+        order: int | None = None,
+        unit: str = "m",
+        refine: int = 0,
+    ) -> Mesh:
+        """A row of coordinates for each node, and a row of node numbers, counted from `first`, for each cell."""
+        from heatcases.mesh.sources import from_cells
+
+        return from_cells(nodes, cells, first, cell, order, unit, refine)
+
+    @staticmethod
+    def read(
+        file: str | os.PathLike[str],
+        *,
+        name: str | None = None,
+        size: float | None = None,
+        cell: str | None = None,
+        order: int | None = None,
+        unit: str | None = None,
+        refine: int = 0,
+    ) -> Mesh:
+        """A mesh file, or STEP or BREP geometry to be meshed at `size`. `name` picks a mesh in a MED file."""
+        from heatcases.mesh.sources import from_file
+
+        return from_file(file, name, size, cell, order, unit, refine)
+
+    def summary(self) -> dict[str, Any]:
+        """Its sizes and groups, as under "mesh" in a run's summary."""
+        from heatcases.mesh.summary import summarise
+
+        return summarise(self)
 
     def __repr__(self) -> str:
         return (

@@ -17,6 +17,7 @@ def summarise(mesh: Mesh) -> dict[str, Any]:
         "nodes": len(mesh.nodes),
         "cells": len(mesh.cells),
         "measure": float(sizes.sum()),
+        "bounds": [[float(axis.min()), float(axis.max())] for axis in mesh.nodes.T],
         "regions": {name: float(sizes[cells].sum()) for name, cells in mesh.regions.items()},
         "boundaries": {name: float(measures(mesh, sides, sides=True).sum()) for name, sides in mesh.boundaries.items()},
     }

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from heatcases.arrays import Array, adjugate, mask, row_keys
 from heatcases.mesh.cells import CellType
@@ -17,6 +19,12 @@ def offsets(nodes: Array, cells: Array) -> Array:
     """Node positions (axis, cell, node) from each cell's first node, so that a far origin costs no digits."""
     positions = np.take(nodes, cells, axis=0).transpose(2, 0, 1)
     return np.subtract(positions, positions[:, :, :1], order="C")
+
+
+def joined_by(groups: Array, size: int) -> tuple[int, Array]:
+    """The number of classes into which these rows join `size` things, and each one's class."""
+    ends = np.repeat(groups[:, 0], groups.shape[1] - 1), groups[:, 1:].ravel()
+    return connected_components(coo_array((np.ones(len(ends[0]), dtype=bool), ends), (size, size)), directed=False)
 
 
 class Topology:
@@ -37,6 +45,11 @@ class Topology:
     def outer(self) -> Array:
         """The sides that have no neighbour."""
         return np.flatnonzero(~mask(self.pairs.ravel(), len(self._cells) * len(self._kind.facet_corners)))
+
+    @cached_property
+    def pieces(self) -> tuple[int, Array]:
+        """How many connected pieces there are, and each node's."""
+        return joined_by(self._cells, len(self._nodes))
 
     @cached_property
     def affine(self) -> Array:

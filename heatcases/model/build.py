@@ -9,15 +9,19 @@ from skfem import BilinearForm, LinearForm
 
 from heatcases.arrays import mask
 from heatcases.errors import InputError
+from heatcases.mesh.interfaces import cut_open, twins
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
+from heatcases.mesh.touching import touching_notes
 from heatcases.model.conditions import Conditions, expect
+from heatcases.model.contacts import all_sides
 from heatcases.model.fields import NOT_NEGATIVE, POSITIVE, Field
+from heatcases.model.groups import group
 from heatcases.model.materials import read_materials
 from heatcases.model.model import Model, Section
 from heatcases.model.problem import Boundary, Contact, Problem, Region, Term, Time
 from heatcases.model.schedule import read_schedule
-from heatcases.model.selection import group, with_named_groups
+from heatcases.model.selection import with_named_groups
 from heatcases.model.terms import Conduction, Contribution, OwnForm, Touching
 from heatcases.model.values import COORDINATE, Values, is_list
 
@@ -39,8 +43,10 @@ def values_of(problem: Problem) -> Values:
 
 def build_model(problem: Problem) -> Model:
     values = values_of(problem)
-    problem = with_named_groups(problem, values)
-    mesh = problem.mesh
+    problem, contacts = with_named_groups(problem, values)
+    mesh, joined = problem.mesh, all_sides(contacts)
+    notes = [*_mesh_notes(problem), *touching_notes(mesh, np.setdiff1d(mesh.topology.outer, joined))]
+    mesh = cut_open(mesh, joined) if contacts else mesh
     conditions = Conditions(mesh, _section(problem, values), values)
     materials = read_materials(problem, mesh, conditions)
     terms, stores, fixed = materials.terms, materials.stores, []
@@ -49,6 +55,16 @@ def build_model(problem: Problem) -> Model:
             fixed.append(conditions.fixed(name, boundary))
         else:
             terms += conditions.fluxes(name, boundary)
+    for name, pairs in contacts.items():
+        contact = problem.contacts[name]
+        conductance = conditions.conductance(
+            contact.conductance, contact.resistance, f"contacts.{name}", "conductance", "xt"
+        )
+        terms.append(
+            Touching(
+                members=pairs[:, 0], on_sides=True, account=name, conductance=conductance, twins=twins(mesh, pairs)
+            )
+        )
     for number, term in enumerate(problem.terms, 1):
         expect(term, Term, f"terms[{number}]")
         (stores if term.capacity else terms).append(_own_form(term, f"terms[{number}]", mesh, values))
@@ -69,7 +85,7 @@ def build_model(problem: Problem) -> Model:
         absolute_zero=values.absolute_zero,
         penalty=_penalty(problem, values),
         quadrature=_quadrature(problem.quadrature),
-        warnings=tuple(dict.fromkeys([*mesh.notes, *materials.warnings, *_shared_facets(problem, mesh)])),
+        warnings=tuple(dict.fromkeys([*notes, *materials.warnings, *_shared_facets(problem, mesh)])),
     )
 
 
@@ -156,6 +172,18 @@ def _quadrature(degree: object) -> int | None:
     if isinstance(degree, bool) or not isinstance(degree, Integral) or not 1 <= int(degree) <= MAX_DEGREE:
         raise InputError(f"model.quadrature: must be a degree from 1 to {MAX_DEGREE}, not {degree!r}")
     return int(degree)
+
+
+def _mesh_notes(problem: Problem) -> Iterator[str]:
+    mesh, thickness = problem.mesh, problem.thickness
+    for note in mesh.notes:
+        if not (problem.axisymmetric and note.startswith("the file's elements are axisymmetric")):
+            yield note
+    if mesh.scale < 1 and isinstance(thickness, int | float) and mesh.extent < thickness != 1:
+        yield (
+            f"model.thickness is {thickness:g} m, more than the body is wide: a bare number is SI whatever the mesh's "
+            f'unit; if you mean {mesh.unit}, write "{thickness:g} {mesh.unit}"'
+        )
 
 
 def _shared_facets(problem: Problem, mesh: Mesh) -> Iterator[str]:

@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.errors import InputError, suggest
+from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
+from heatcases.model.contacts import all_sides, contact_sides
 from heatcases.model.expressions import Expression, evaluate
-from heatcases.model.problem import Problem
+from heatcases.model.groups import group
+from heatcases.model.problem import Boundary, Problem
 from heatcases.model.values import Values
 
 
-def with_named_groups(problem: Problem, values: Values) -> Problem:
-    """The same problem, with every `where` turned into a group of its mesh."""
+def with_named_groups(problem: Problem, values: Values) -> tuple[Problem, dict[str, Array]]:
+    """The same problem, with every `where` turned into a group of its mesh; and the sides of its contacts."""
     mesh = problem.mesh
     regions, boundaries, node_sets = dict(mesh.regions), dict(mesh.boundaries), dict(mesh.node_sets)
     notes = list(mesh.notes)
@@ -25,57 +27,45 @@ def with_named_groups(problem: Problem, values: Values) -> Problem:
                 raise InputError("regions.all.where: 'all' is every cell; give this region another name")
             regions[name] = np.arange(len(mesh.cells))
         elif region.where is not None:
-            regions[name] = _pick(mesh, region.where, f"regions.{name}.where", values, notes, sides=False)
+            regions[name] = _pick(mesh, region.where, f"regions.{name}.where", values, notes)
         else:
             group(mesh, name, f"regions.{name}", "region")
+    contacts = contact_sides(problem, mesh.relabelled(regions=regions))
+    outer = np.setdiff1d(mesh.topology.outer, all_sides(contacts)) if contacts else mesh.topology.outer
     rest = [name for name, boundary in problem.boundaries.items() if str(boundary.where).strip() == "rest"]
     for name, boundary in problem.boundaries.items():
         if boundary.where is not None:
             node_sets.pop(name, None)
             if name not in rest:
-                boundaries[name] = _pick(mesh, boundary.where, f"boundaries.{name}.where", values, notes, sides=True)
+                boundaries[name] = _pick(mesh, boundary.where, f"boundaries.{name}.where", values, notes, outer)
         elif name in node_sets and boundary.temperature is not None:
             boundaries.setdefault(name, np.zeros(0, dtype=int))
         else:
-            group(mesh, name, f"boundaries.{name}", "boundary")
+            sides = group(mesh, name, f"boundaries.{name}", "boundary")
+            if boundary != Boundary() and np.isin(sides, all_sides(contacts)).any():
+                raise InputError(f"boundaries.{name}: lies on a contact, which has two temperatures; move or remove it")
     for name in rest:
         taken = [boundaries[other] for other in problem.boundaries if other not in rest[rest.index(name) :]]
-        boundaries[name] = np.setdiff1d(mesh.topology.outer, np.concatenate([np.zeros(0, dtype=int), *taken]))
+        boundaries[name] = np.setdiff1d(outer, np.concatenate([np.zeros(0, dtype=int), *taken]))
         if not len(boundaries[name]):
             raise InputError(f"boundaries.{name}.where: 'rest' selects nothing: other boundaries took every facet")
-    return replace(
+    named = replace(
         problem,
         mesh=mesh.relabelled(regions=regions, boundaries=boundaries, node_sets=node_sets, notes=tuple(notes)),
         regions={name: replace(region, where=None) for name, region in problem.regions.items()},
         boundaries={name: replace(boundary, where=None) for name, boundary in problem.boundaries.items()},
     )
+    return named, contacts
 
 
-def group(mesh: Mesh, name: str, key: str, kind: str) -> Array:
-    """The cells of a "region", or the sides of a "boundary"."""
-    own, other = (mesh.regions, mesh.boundaries) if kind == "region" else (mesh.boundaries, mesh.regions)
-    if kind == "region" and name == "all":
-        return np.arange(len(mesh.cells))
-    if len(own.get(name, ())):
-        return own[name]
-    if kind == "boundary" and name in mesh.node_sets:
-        raise InputError(f"{key}: {name!r} is a set of nodes that covers no facet, so it can only take a temperature")
-    if name in other:
-        raise InputError(
-            f"{key}: {name!r} is a {'boundary' if kind == 'region' else 'region'} of the mesh, not a {kind}"
-        )
-    known = [*own, *(mesh.node_sets if kind == "boundary" else ["all"])]
-    remedy = suggest(name, dict.fromkeys(known)) if known else "define it with a 'where'"
-    raise InputError(f"{key}: the mesh has no {kind} {name!r}; {remedy}")
-
-
-def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str], sides: bool) -> Array:
+def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str], outer: Array | None = None) -> Array:
+    """Cells, or if `outer` is given, some of those sides."""
     expression = Expression(where, key) if isinstance(where, str) else None
     if expression is None or not any(isinstance(node, ast.Compare) for node in ast.walk(expression.tree)):
         raise InputError(f"{key}: must be a condition on position, such as 'x == 0' or 'y < 0.5', not {where!r}")
     if not expression.names.isdisjoint("tT"):
         raise InputError(f"{key}: can depend on position only, not on t or T")
-    members = mesh.topology.outer if sides else np.arange(len(mesh.cells))
+    sides, members = outer is not None, np.arange(len(mesh.cells)) if outer is None else outer
     kind = mesh.kind.facet_type if sides else mesh.kind
     positions = mesh.nodes[mesh.side_nodes(members) if sides else mesh.cells].transpose(2, 0, 1)
     corners = positions[:, :, : kind.corners]

@@ -7,6 +7,8 @@ from unicodedata import combining, east_asian_width
 
 from heatcases.output.text import degrees, printable
 
+_MEASURES = ("Points", "Length (m)", "Area (m²)", "Volume (m³)")
+
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     """Aligned columns under a rule. Floats get six digits, None is blank, and columns of numbers stand to the right."""
@@ -22,10 +24,7 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     """What `summary.json` says, for a reader. Warnings are left to the caller, since they go to standard error."""
     mesh, unit = summary["mesh"], degrees(summary["temperature_unit"])
     lines = [printable(summary["title"])] if summary["title"] else []
-    lines.append(
-        f"{mesh['dimension']}D, {mesh['cells']:,} {'linear' if mesh['order'] == 1 else 'quadratic'} {mesh['cell']} "
-        f"cell{'s' * (mesh['cells'] != 1)}, {summary['unknowns']:,} unknowns"
-    )
+    lines += _size(mesh, "unknowns")
     if "time" in summary:
         lines.append(f"At t = {summary['time']:.6g} s, after {summary['steps']:,} step{'s' * (summary['steps'] != 1)}")
     lines.append("Temperature from {min:.6g} to {max:.6g} ".format(**summary["temperature"]) + unit)
@@ -35,6 +34,29 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     if "contact_flow" in summary:
         parts.append(table(["Contact", "First region to second (W)"], summary["contact_flow"].items()))
     return "\n\n".join([*parts, _balance(summary)])
+
+
+def mesh_text(mesh: Mapping[str, Any]) -> str:
+    """What a summary's "mesh" says, for a reader."""
+    parts, dimension = ["\n".join(_size(mesh, "nodes"))], mesh["dimension"]
+    for key, heading, size in (
+        ("regions", "Region", _MEASURES[dimension]),
+        ("boundaries", "Boundary", _MEASURES[dimension - 1]),
+        ("node_sets", "Node set", "Nodes"),
+    ):
+        if mesh.get(key):
+            parts.append(table([heading, size], mesh[key].items()))
+    return "\n\n".join(parts if len(parts) > 1 else [*parts, "It has no named groups; pick them with 'where'."])
+
+
+def _size(mesh: Mapping[str, Any], nodes: str) -> list[str]:
+    word, _, unit = _MEASURES[mesh["dimension"]].lower().rstrip(")").partition(" (")
+    box = " × ".join(f"{high - low:.6g}" for low, high in mesh["bounds"])
+    return [
+        f"{mesh['dimension']}D, {mesh['cells']:,} {'linear' if mesh['order'] == 1 else 'quadratic'} {mesh['cell']} "
+        f"cell{'s' * (mesh['cells'] != 1)}, {mesh['nodes']:,} {nodes}",
+        f"Size {box} m, {word} {mesh['measure']:.6g} {unit}",
+    ]
 
 
 def _balance(summary: Mapping[str, Any]) -> str:

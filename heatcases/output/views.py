@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SLENDER = 10  # a body longer than this many widths is drawn wider than it is
+_SLENDER = 8  # a body longer than this many widths is drawn wider than it is
 _STRETCHED = 4  # namely this many widths long
 
 

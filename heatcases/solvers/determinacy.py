@@ -1,11 +1,10 @@
 """Whether a steady problem has one answer. Without this check, a loose piece comes out at some 1e14 degrees."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
+from heatcases.mesh.topology import joined_by
 from heatcases.model.model import Model
 from heatcases.model.terms import Touching
 from heatcases.solvers.integrals import Integral
@@ -37,11 +36,10 @@ def check_determined(system: System) -> None:
 
 def _pieces(model: Model) -> tuple[int, Array]:
     """Nodes are joined by a cell, or by a contact that conducts."""
-    groups = [model.mesh.cells]
+    count, piece = model.mesh.topology.pieces
     for term in model.terms:
         if isinstance(term, Touching):
-            groups += [nodes[values.any(axis=(1, 2))] for nodes, values in Integral(model, term).matrices()]
-    rows = np.concatenate([np.repeat(nodes[:, 0], nodes.shape[1] - 1) for nodes in groups])
-    columns = np.concatenate([nodes[:, 1:].ravel() for nodes in groups])
-    size = len(model.mesh.nodes)
-    return connected_components(coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), (size, size)), False)
+            links = [nodes[values.any(axis=(1, 2))] for nodes, values in Integral(model, term).matrices()]
+            count, merged = joined_by(piece[np.vstack(links)], count)
+            piece = merged[piece]
+    return count, piece

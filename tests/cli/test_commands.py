@@ -79,7 +79,7 @@ def test_a_script_adds_its_studies(here, capsys):
 def test_list_shows_every_case_and_default(capsys):
     assert main(["list"]) == 0
     out = capsys.readouterr().out
-    for case in map(catalogue.find, catalogue.names()):
+    for case in map(catalogue.find, catalogue.list_cases()):
         assert case.name in out and all(f"{name}={item.default}" in out for name, item in case.parameters.items())
 
 

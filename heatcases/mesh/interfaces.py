@@ -1,0 +1,86 @@
+"""The facets between two sets of cells, and the mesh cut open along them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from heatcases.arrays import Array, mask
+from heatcases.errors import InputError
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.touching import facing_sides
+
+
+def interface(mesh: Mesh, first: Array, second: Array, key: str) -> Array:
+    """Rows of a side of the first cells and the side of the second that meets it. Both are masks."""
+    count = mesh.facets_per_cell
+    pairs = np.vstack([mesh.topology.pairs, mesh.topology.pairs[:, ::-1]])
+    joined = pairs[first[pairs[:, 0] // count] & second[pairs[:, 1] // count]]
+    own, other = (mesh.topology.outer[cells[mesh.topology.outer // count]] for cells in (first, second))
+    apart = np.zeros((0, 2), dtype=int)
+    if len(own) and len(other):
+        centres = [mesh.nodes[mesh.side_nodes(sides)].mean(axis=1) for sides in (own, other)]
+        apart = np.column_stack([own, other[KDTree(centres[1]).query(centres[0])[1]]])
+        apart = apart[_distances(mesh, apart).min(axis=2).max(axis=1) <= _tolerances(mesh, apart[:, 0])]
+        unmatched = facing_sides(mesh, np.setdiff1d(np.concatenate([own, other]), apart)) // count
+        for cell, _ in unmatched[first[unmatched[:, 0]] != first[unmatched[:, 1]]][:1]:
+            raise InputError(
+                f"{key}: the two regions touch near {mesh.position(mesh.nodes[mesh.cells[cell]].mean(axis=0))}, but "
+                "their facets do not match there; mesh them together, so that their nodes coincide"
+            )
+    return np.vstack([joined, apart]).astype(np.int64)
+
+
+def _distances(mesh: Mesh, pairs: Array) -> Array:
+    """(pair, node of the first side, node of the second)"""
+    own, other = (mesh.nodes[mesh.side_nodes(sides)] for sides in pairs.T)
+    return np.linalg.norm(own[:, :, None] - other[:, None], axis=3)
+
+
+def _tolerances(mesh: Mesh, sides: Array) -> Array:
+    ends = mesh.nodes[mesh.cells[sides // mesh.facets_per_cell][:, mesh.kind.edges]]
+    return 1e-3 * np.linalg.norm(ends[:, :, 0] - ends[:, :, 1], axis=2).min(axis=1) + mesh.roundoff
+
+
+def twins(mesh: Mesh, pairs: Array) -> Array:
+    """For each node of each first side, the node of the second side at the same place."""
+    return np.take_along_axis(mesh.side_nodes(pairs[:, 1]), _distances(mesh, pairs).argmin(axis=2), axis=1)
+
+
+def cut_open(mesh: Mesh, sides: Array) -> Mesh:
+    """Gives the cells on either side of these sides their own nodes. Cells and sides keep their indices.
+
+    A node stays whole where the cells around it still reach each other by uncut facets, as at the edge of a contact.
+    """
+    width, count = mesh.cells.shape[1], mesh.facets_per_cell
+    on_cut = mask(mesh.side_nodes(sides).ravel(), len(mesh.nodes))
+    uses = np.flatnonzero(on_cut[mesh.cells.ravel()])  # as cell * width + its own node
+    near = on_cut[mesh.cells].max(axis=1)
+    pairs = mesh.topology.pairs[near[mesh.topology.pairs // count].all(axis=1)]
+    pairs = pairs[~np.isin(pairs, sides).any(axis=1)]
+    ends = []
+    for column in pairs.T:
+        places = (column // count)[:, None] * width + mesh.kind.facet_nodes[column % count]
+        places = np.take_along_axis(places, mesh.cells.ravel()[places].argsort(axis=1), axis=1).ravel()
+        ends.append(np.searchsorted(uses, places[on_cut[mesh.cells.ravel()[places]]]))
+    links = coo_array((np.ones(len(ends[0])), tuple(ends)), (len(uses), len(uses)))
+    groups, group = connected_components(links, directed=False)
+    original = np.zeros(groups, dtype=int)
+    original[group] = mesh.cells.ravel()[uses]
+    copies = np.flatnonzero(~mask(np.unique(original, return_index=True)[1], groups))
+    copies = copies[np.argsort(original[copies], kind="stable")]
+    number = original.copy()
+    number[copies] = len(mesh.nodes) + np.arange(len(copies))
+    cells = mesh.cells.copy()
+    cells.ravel()[uses] = number[group]
+    source = np.concatenate([np.arange(len(mesh.nodes)), original[copies]])
+    labels = mesh.node_labels
+    return replace(
+        mesh,
+        nodes=mesh.nodes[source],
+        cells=cells,
+        node_sets={name: np.flatnonzero(np.isin(source, nodes)) for name, nodes in mesh.node_sets.items()},
+        node_labels=None if labels is None else np.append(labels, labels.max() + 1 + np.arange(len(copies))),
+    )

@@ -1,0 +1,141 @@
+"""What the four sources of a mesh share: units, checks, the order and refinement."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from heatcases.errors import InputError
+from heatcases.limits import check_nodes
+from heatcases.mesh.grid import SHAPES, grid
+from heatcases.mesh.listed import listed
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.refine import refined, with_order
+from heatcases.mesh.validate import validate
+from heatcases.units import metres_in
+
+CAD_SUFFIXES = (".step", ".stp", ".brep", ".brp")
+_SIMPLICES = ("triangle", "tetra")
+
+
+def from_grid(spans: Sequence[Any], cells: Any, cell: str | None, order: int, unit: str, refine: int) -> Mesh:
+    def make() -> Mesh:
+        return _scaled(grid(*spans, cells=cells, cell=cell, order=order), metres_in(unit))
+
+    return _finished(make, "mesh.grid", cell, order, unit, refine)
+
+
+def from_cells(nodes: Any, cells: Any, first: int, cell: str | None, order: int | None, unit: str, refine: int) -> Mesh:
+    def make() -> Mesh:
+        return _scaled(listed(nodes, cells, first, cell in _SIMPLICES), metres_in(unit))
+
+    return _finished(make, "mesh.cells", cell, order, unit, refine)
+
+
+def from_shapes(
+    shapes: Sequence[Any], size: float | None, cell: str | None, order: int, unit: str, refine: int
+) -> Mesh:
+    def make() -> Mesh:
+        from heatcases.mesh.gmsh.shapes import mesh_shapes
+
+        return mesh_shapes(shapes, size=_size(size), cell=cell, order=order, scale=metres_in(unit))
+
+    return _finished(make, "mesh.shapes", cell, order, unit, refine)
+
+
+def from_file(
+    file: str | os.PathLike[str],
+    name: str | None,
+    size: float | None,
+    cell: str | None,
+    order: int | None,
+    unit: str | None,
+    refine: int,
+) -> Mesh:
+    path, scale = Path(file), None if unit is None else metres_in(unit)
+    is_cad = path.suffix.lower() in CAD_SUFFIXES
+    if size is not None and not is_cad:
+        raise InputError("mesh.size: is for shapes and CAD files; to make a mesh file finer, use mesh.refine")
+    if name is not None and path.suffix.lower() not in (".med", ".rmed"):
+        raise InputError("mesh.name: picks one of the meshes in a MED file; remove it")
+
+    def make() -> Mesh:
+        try:
+            if is_cad:
+                from heatcases.mesh.gmsh.cad import mesh_cad
+
+                return mesh_cad(path, size=_size(size), cell=cell, order=order or 2, scale=scale)
+            return _read(path, name, cell in _SIMPLICES, scale)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    return _finished(make, str(path), cell, order, unit or "m", refine)
+
+
+def _read(path: Path, name: str | None, simplices: bool, scale: float | None) -> Mesh:
+    from heatcases.mesh.readers.formats import read_raw
+    from heatcases.mesh.unify import unify
+
+    raw = read_raw(path, name)
+    mesh = unify(raw, simplices=simplices)
+    if raw.scale is not None and scale is not None and abs(raw.scale / scale - 1) > 1e-9:
+        # Meshers write "metres" whatever their user had in mind, so the user's word holds.
+        note = (
+            f"the file says that its unit is {raw.scale:g} m, but its coordinates were read in mesh.unit, {scale:g} m"
+        )
+        mesh = replace(mesh, notes=(*mesh.notes, note))
+    return _scaled(mesh, scale or raw.scale or 1.0)
+
+
+def _scaled(mesh: Mesh, scale: float) -> Mesh:
+    return mesh if scale == 1 else replace(mesh, nodes=scale * mesh.nodes)
+
+
+def _size(size: object) -> float | None:
+    if size is not None and (not isinstance(size, Real) or not 0 < float(size) < 1e300):
+        raise InputError(f"mesh.size: must be a positive number, not {size!r}")
+    return None if size is None else float(size)
+
+
+def _finished(make: Callable[[], Mesh], key: str, cell: str | None, order: int | None, unit: str, refine: int) -> Mesh:
+    if order is not None and (isinstance(order, bool) or not isinstance(order, Integral) or order not in (1, 2)):
+        raise InputError(f"mesh.order: must be 1 or 2, not {order!r}")
+    shapes = [shape for names in SHAPES.values() for shape in names]
+    if cell is not None and cell not in shapes:
+        raise InputError(f"mesh.cell: must be one of {', '.join(shapes)}, not {cell!r}")
+    started = perf_counter()
+    mesh = replace(make(), unit=unit, scale=metres_in(unit))
+    seconds = perf_counter() - started
+    if cell not in (None, mesh.kind.shape):
+        raise InputError(f"mesh.cell: the mesh has {mesh.kind.shape} cells, which cannot be turned into {cell} cells")
+    if not 1e-30 < mesh.extent < 1e30:
+        raise InputError(
+            f"{key}: the mesh is {mesh.extent:g} m across, past the limits of 1e-30 and 1e30; check its unit"
+        )
+    if order is not None and order > mesh.order:
+        check_nodes(len(mesh.nodes) * 2**mesh.dimension, "mesh.order")
+    try:
+        validate(mesh)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    if order is not None and order < mesh.order and not mesh.topology.affine.all():
+        straight = with_order(with_order(replace(mesh, geometry=None), 1), 2)
+        if abs(straight.nodes[straight.cells] - mesh.nodes[mesh.cells]).max() > 1e-5 * mesh.extent:
+            mesh = mesh.relabelled(notes=(*mesh.notes, "mesh.order = 1 straightens the mesh's curved edges"))
+    # Refining before the order is lowered keeps the new nodes on a curved boundary.
+    finer = refined(with_order(mesh, max(order or 1, mesh.order)), refine)
+    return checked(with_order(finer, order or mesh.order)).relabelled(seconds=seconds)
+
+
+def checked(mesh: Mesh) -> Mesh:
+    """Moving new nodes onto a tight curve can fold a thin cell."""
+    if not mesh.topology.orientation.all():
+        cell = int(abs(mesh.topology.orientation).argmin())
+        raise InputError(
+            f"mesh: a cell near {mesh.position(mesh.nodes[mesh.cells[cell]].mean(axis=0))} folds when it is made to "
+            "follow the curved boundary; start from a finer mesh"
+        )
+    return mesh

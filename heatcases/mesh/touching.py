@@ -1,0 +1,71 @@
+"""Parts that touch or overlap but share no nodes. No heat passes between them, which is rarely what was meant."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from heatcases.arrays import Array
+from heatcases.mesh.locate import locate
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.patches import patches
+
+
+class _Sides(NamedTuple):
+    centres: Array
+    normals: Array
+    radii: Array
+    depths: Array  # from each side to the centre of its cell
+
+
+def _describe(mesh: Mesh, sides: Array) -> _Sides:
+    centres, normals = np.zeros((2, len(sides), mesh.dimension))
+    depths = np.zeros(len(sides))
+    for patch in patches(mesh, sides, 1, sides=True):
+        centres[patch.rows], normals[patch.rows] = patch.x[:, :, 0].T, patch.normals[:, :, 0].T
+        inward = mesh.nodes[patch.nodes].mean(axis=1) - centres[patch.rows]
+        depths[patch.rows] = np.abs((inward * normals[patch.rows]).sum(axis=1))
+    radii = np.linalg.norm(mesh.nodes[mesh.side_nodes(sides)] - centres[:, None], axis=2).max(axis=1)
+    return _Sides(centres, normals, radii, depths)
+
+
+def facing_sides(mesh: Mesh, sides: Array) -> Array:
+    """Rows of two of these outer sides that lie against each other."""
+    if len(sides) < 2:
+        return np.zeros((0, 2), dtype=int)
+    centres, normals, radii, depths = _describe(mesh, sides)
+    near = KDTree(centres).query(centres, min(5, len(sides)))[1]
+    own, other = np.repeat(np.arange(len(sides)), near.shape[1]), near.ravel()
+    opposed = (normals[own] * normals[other]).sum(axis=1) < -0.9
+    own, other = own[opposed], other[opposed]
+    offset = centres[other] - centres[own]
+    gap = (offset * normals[own]).sum(axis=1)
+    aside = np.linalg.norm(offset - gap[:, None] * normals[own], axis=1)
+    depth = np.minimum(depths[own], depths[other])
+    against = (-0.5 * depth < gap) & (gap < 2e-3 * depth + mesh.roundoff)
+    against &= aside <= 0.9 * np.maximum(radii[own], radii[other])
+    return np.column_stack([sides[own[against]], sides[other[against]]])
+
+
+def touching_notes(mesh: Mesh, outer: Array) -> list[str]:
+    """`outer` are the outer sides, less those that a contact joins."""
+    cells = facing_sides(mesh, outer) // mesh.facets_per_cell
+    if not len(cells) and mesh.topology.pieces[0] > 1 and len(outer):
+        # One part may lie inside another, with no surfaces against each other.
+        sample = outer[:: 1 + len(outer) // 2000]
+        centres, normals, _, depths = _describe(mesh, sample)
+        found = locate(mesh, centres + 1e-3 * depths[:, None] * normals, reach=0.0)
+        cells = np.column_stack([sample // mesh.facets_per_cell, found.cells])[(found.cells >= 0) & (found.gaps < 1e-9)]
+        cells = cells[mesh.topology.pieces[1][mesh.cells[cells, 0]] @ [1, -1] != 0]
+    if not len(cells):
+        return []
+    first, second = (_name(mesh, cell) for cell in cells[0])
+    return [
+        f"parts of the mesh touch or overlap but share no nodes, so no heat passes between them: {first} and {second}, "
+        f"near {mesh.position(mesh.nodes[mesh.cells[cells[0, 0]]].mean(axis=0))}; merge their nodes, or add a contact"
+    ]
+
+
+def _name(mesh: Mesh, cell: int) -> str:
+    names = [name for name, cells in mesh.regions.items() if len(cells) < len(mesh.cells) and cell in cells]
+    return f"cell {mesh.cell_numbers[cell]}" + (f" of {names[0]!r}" if names else "")

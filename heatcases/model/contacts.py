@@ -1,0 +1,40 @@
+"""Contacts between regions."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+
+from heatcases.arrays import Array, mask
+from heatcases.errors import InputError
+from heatcases.mesh.interfaces import interface
+from heatcases.mesh.mesh import Mesh
+from heatcases.model.groups import group
+from heatcases.model.problem import Problem
+from heatcases.model.values import is_list
+
+
+def contact_sides(problem: Problem, mesh: Mesh) -> dict[str, Array]:
+    """For each contact, rows of a side of its first region and the side of its second that meets it."""
+    found = {}
+    for name, contact in problem.contacts.items():
+        key, between = f"contacts.{name}.between", contact.between
+        names = [str(region) for region in between] if is_list(between) else []
+        if len(names) != 2 or names[0] == names[1]:
+            raise InputError(f"{key}: must be the names of two different regions, not {between!r:.60}")
+        cells = {region: mask(group(mesh, region, key, "region"), len(mesh.cells)) for region in names}
+        # Where they overlap, the later holds; of two groups that are not listed, the smaller.
+        listed = [region for region in problem.regions if region != "all"]
+        under, over = sorted(names, key=lambda r: (listed.index(r) if r in listed else -1, -cells[r].sum()))
+        cells[under] &= ~cells[over]
+        found[name] = interface(mesh, cells[names[0]], cells[names[1]], key)
+        if not len(found[name]):
+            raise InputError(f"{key}: {names[0]!r} and {names[1]!r} have no facet in common; check that they touch")
+    for first, second in combinations(found, 2):
+        if np.isin(found[first], found[second]).any():
+            raise InputError(f"contacts.{second}: covers facets that contacts.{first} covers too; keep one of them")
+    return found
+
+
+def all_sides(contacts: Mapping[str, Array]) -> Array:
+    return np.concatenate([np.zeros(0, dtype=int), *(pairs.ravel() for pairs in contacts.values())])

@@ -1,0 +1,25 @@
+"""A mesh's groups by name."""
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError, suggest
+from heatcases.mesh.mesh import Mesh
+
+
+def group(mesh: Mesh, name: str, key: str, kind: str) -> Array:
+    """The cells of a "region", or the sides of a "boundary"."""
+    own, other = (mesh.regions, mesh.boundaries) if kind == "region" else (mesh.boundaries, mesh.regions)
+    if kind == "region" and name == "all":
+        return np.arange(len(mesh.cells))
+    if len(own.get(name, ())):
+        return own[name]
+    if kind == "boundary" and name in mesh.node_sets:
+        raise InputError(f"{key}: {name!r} is a set of nodes that covers no facet, so it can only take a temperature")
+    if name in other:
+        raise InputError(
+            f"{key}: {name!r} is a {'boundary' if kind == 'region' else 'region'} of the mesh, not a {kind}"
+        )
+    known = [*own, *(mesh.node_sets if kind == "boundary" else ["all"])]
+    remedy = suggest(name, dict.fromkeys(known)) if known else "define it with a 'where'"
+    raise InputError(f"{key}: the mesh has no {kind} {name!r}; {remedy}")

@@ -1,0 +1,50 @@
+"""The examples in the manual run as they are printed."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from support.command import heatcases
+
+import heatcases as package
+
+ROOT = Path(__file__).parents[1]
+PAGES = ["tutorial.md", "case-file.md", "api.md"]
+
+
+def blocks(text):
+    """Each block's language and code, and the file that the sentence before it names."""
+    for match in re.finditer(r"(?:`([\w.-]+)`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL):
+        yield match[2], match[3], match[1]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = list(blocks((ROOT / "docs" / page).read_text(encoding="utf-8")))
+    assert examples
+    for language, code, name in examples:
+        if name or language == "toml":
+            Path(name or "example.toml").write_text(code, encoding="utf-8")
+        if language == "toml" and not name:
+            assert heatcases("run", "example.toml", "--no-plots").status == 0
+        elif language == "python":
+            exec(code, {})
+        elif language == "sh":
+            for line in code.splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                outcome = heatcases(*arguments)
+                assert (program, outcome.status) == ("heatcases", int("# exits 1" in line)), outcome.err
+                assert "warning" not in outcome.err
+
+
+def test_every_public_name_is_documented():
+    text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert [name for name in package.__all__ if not re.search(rf"[`.]{name}\b", text)] == ["__version__"]
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
