@@ -1,0 +1,100 @@
+"""Text files of numbered nodes and elements: their lines, the files that they include, and the numbers in them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from heatcases.errors import InputError
+from heatcases.files import read_text
+
+MAX_NUMBER = 10**10 - 1  # of a node or an element
+MAX_COORDINATE = 1e30
+MAX_INCLUDES = 1000
+MAX_REPEATS = 20  # of one included file
+
+# Fortran writes 1.5D-3, and also 1.5-3.
+_FORTRAN = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[dD]|(?=[+-]))([+-]?\d+)")
+
+
+def quoted(text: str) -> str:
+    text = text.strip()
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+class Line(NamedTuple):
+    text: str
+    number: int
+    file: str  # empty in the main file, which the caller names
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"line {self.number}{f' of {self.file!r}' if self.file else ''}: {message}")
+
+    def integers(self, fields: Sequence[str], least: int = 1) -> list[int]:
+        try:
+            values = list(map(int, fields))
+            if not values or (min(values) >= least and max(values) <= MAX_NUMBER):
+                return values
+        except ValueError:
+            pass
+        if len(fields) > 1:
+            return [self.integers([field], least)[0] for field in fields]
+        raise self.error(f"{quoted(fields[0])} is not a whole number from {least} to {MAX_NUMBER:,}; correct it")
+
+    def real(self, field: str) -> float:
+        """A blank field is zero."""
+        try:
+            value = float(field.strip() or 0)
+        except ValueError:
+            match = _FORTRAN.fullmatch(field.strip())
+            value = float(f"{match[1]}e{match[2]}") if match else float("nan")
+        if not abs(value) <= MAX_COORDINATE:
+            raise self.error(f"{quoted(field)} is not a number of size up to {MAX_COORDINATE:g}; correct it")
+        return value
+
+    def reals(self, fields: Sequence[str], count: int) -> list[float]:
+        """The first `count` fields. Those left off are zero."""
+        return [self.real(field) for field in fields[:count]] + [0.0] * (count - len(fields))
+
+
+class Deck:
+    """The lines of a file. After `include`, those of another file come next."""
+
+    def __init__(self, path: Path) -> None:
+        self._open = [(path.resolve(), _lines(path, ""))]
+        self._folder = path.parent
+        self._included: list[Path] = []
+
+    def __iter__(self) -> Iterator[Line]:
+        while self._open:
+            if lines := self._open[-1][1]:
+                yield lines.pop()
+            else:
+                self._open.pop()
+
+    def peek(self) -> str:
+        """The next line of the file that is being read."""
+        return "".join(line.text for line in self._open[-1][1][-1:])
+
+    def include(self, name: str, line: Line) -> None:
+        """A relative name is looked for beside the main file, then beside the file that names it."""
+        folders = [self._folder, *(path.parent for path, _ in self._open[-1:])]
+        places = [folder / name.replace("\\", "/") for folder in folders]
+        try:
+            path = next((place for place in places if place.is_file()), places[0]).resolve()
+            if any(path == other for other, _ in self._open):
+                raise InputError("it includes itself; remove the loop")
+            if len(self._included) >= MAX_INCLUDES or self._included.count(path) >= MAX_REPEATS:
+                raise InputError(f"the limit is {MAX_INCLUDES} includes, and {MAX_REPEATS} of one file; join the files")
+            self._open.append((path, _lines(path, name)))
+        except InputError as error:
+            raise line.error(f"cannot include {quoted(name)}: {error}") from None
+        except (OSError, ValueError, RuntimeError):
+            raise line.error(f"cannot include {quoted(name)}: it is not a usable path; correct it") from None
+        self._included.append(path)
+
+
+def _lines(path: Path, name: str) -> list[Line]:
+    """Last first."""
+    texts = read_text(path).replace("\xa0", " ").split("\n")
+    return [Line(text, number, name) for number, text in enumerate(texts, 1)][::-1]
