@@ -9,6 +9,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
+from heatcases.limits import MAX_MAGNITUDE
 
 
 class Unphysical(SolveError):
@@ -36,13 +37,13 @@ NOWHERE = At(np.zeros((3, 1)))
 
 @dataclass(frozen=True)
 class Range:
-    low: float = -np.inf
-    high: float = np.inf
+    low: float = -MAX_MAGNITUDE
+    high: float = MAX_MAGNITUDE
     rule: str = "must be finite"
 
 
 ANY = Range()
-POSITIVE = Range(5e-324, rule="must be positive, not negative or zero")
+POSITIVE = Range(1 / MAX_MAGNITUDE, rule="must be positive, not negative or zero")
 NOT_NEGATIVE = Range(0.0, rule="cannot be negative")
 FRACTION = Range(0.0, 1.0, "cannot be negative or above 1")
 
@@ -65,7 +66,7 @@ class Field:
     def __call__(self, at: At) -> Any:
         values = self.function(at)
         low, high = (values, values) if isinstance(values, float) else (np.min(values), np.max(values))
-        if not (self.allowed.low <= low and high <= self.allowed.high and -np.inf < low and high < np.inf):
+        if not (self.allowed.low <= low and high <= self.allowed.high):
             raise self._complaint(at, np.asarray(values))
         return values
 
@@ -85,7 +86,7 @@ class Field:
         return Field(self.key, lambda at: change(self(at)), self.variables, kinks=self.kinks, scale=self.scale)
 
     def _complaint(self, at: At, values: Array) -> Exception:
-        bad = ~(np.isfinite(values) & (values >= self.allowed.low) & (values <= self.allowed.high))
+        bad = ~((values >= self.allowed.low) & (values <= self.allowed.high))
         index = np.unravel_index(bad.argmax(), bad.shape)
 
         def there(array: Any) -> float:
@@ -95,7 +96,7 @@ class Field:
         if "x" in self.variables:
             places += [f"{name} = {there(axis) / self.scale:.6g}" for name, axis in zip("xyz", at.x, strict=False)]
         value = there(values)
-        rule = self.allowed.rule if np.isfinite(value) else "must be a finite number, within the limit of 1e308"
+        rule = self.allowed.rule if abs(value) <= MAX_MAGNITUDE else "must be a finite number, within the limit of 1e50"
         message = f"{self.key}: {rule}, but it is {value:.6g}" + (" at " + ", ".join(places) if places else "")
         if "T" in self.variables:
             return Unphysical(f"{message}; make it valid over the temperatures reached, with a table or max()")

@@ -45,6 +45,12 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end
     assert summary["heat_flow"] == pytest.approx({"côté chaud": 150, "cold": -150})
 
 
+def test_one_windows_byte_does_not_spoil_the_utf_8_around_it(tmp_path):
+    path = written(tmp_path)
+    path.write_bytes(path.read_bytes() + "# 20 °C".encode("cp1252"))
+    assert load(path).title == "Mur é"
+
+
 @pytest.mark.parametrize(
     ("old", "new", "complaints"),
     [
