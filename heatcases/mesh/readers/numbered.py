@@ -88,6 +88,13 @@ def absent(members: Array, ordered: Array) -> Array:
     return members[np.searchsorted(ordered, members) == np.searchsorted(ordered, members, side="right")]
 
 
+def truncation_notes(nodes: Array, blocks: Sequence[RawBlock]) -> list[str]:
+    """For a file that stops among its elements with no closing mark: spare nodes are the only sign of a cut."""
+    spare = np.isin(nodes, joined(block.nodes.ravel() for block in blocks), invert=True).sum()
+    note = f"the file ends among its elements, and {spare} of its nodes are in none; check that it is not truncated"
+    return [note] if spare else []
+
+
 def faces_of(nodes: Array, corners: Sequence[int]) -> list[tuple[int, ...]]:
     """One face of each element. Its corners count from 1, as in the formats' manuals."""
     return list(map(tuple, nodes[:, np.array(corners) - 1].tolist()))

@@ -48,6 +48,8 @@ def read(path: Path) -> RawMesh:
     node = _numbering(nodes)
     element = _numbering(numbered.joined(each.block.numbers for each in elements))
     blocks = [RawBlock(each.block.type, element(each.block.numbers), node(each.block.nodes)) for each in elements]
+    if cards[-1].keyword == "ELEMENT":
+        notes += numbered.truncation_notes(node(nodes), blocks)
     faces = {name: [face for piece in pieces for face in piece.faces] for name, pieces in surfaces.items()}
     return RawMesh(
         node(nodes),

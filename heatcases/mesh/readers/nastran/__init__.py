@@ -37,7 +37,7 @@ _ONLY_FROM_GMSH = {"pyramid14", "wedge18", "hexahedron27"}
 
 
 def read(path: Path) -> RawMesh:
-    lines, by_gmsh = bulk_lines(path)
+    lines, by_gmsh, closed = bulk_lines(path)
     grids: list[Card] = []
     systems: dict[int, Card] = {}
     rows: dict[str, list[list[int]]] = defaultdict(list)
@@ -71,7 +71,11 @@ def read(path: Path) -> RawMesh:
     blocks = [numbered.as_block(kind, table, orders) for kind, table in rows.items()]
     numbered.check_distinct(numbered.joined(block.numbers for block in blocks), "element")
     groups = {(dimension, str(group)): np.array(members) for (dimension, group), members in sorted(properties.items())}
-    return RawMesh(*_nodes(grids, default_system, systems), blocks, element_groups=groups, notes=_notes(others))
+    numbers, positions = _nodes(grids, default_system, systems)
+    notes = _notes(others)
+    if not closed and card.name in _ELEMENTS:
+        notes += numbered.truncation_notes(numbers, blocks)
+    return RawMesh(numbers, positions, blocks, element_groups=groups, notes=notes)
 
 
 def _in_order(card: Card) -> Card:

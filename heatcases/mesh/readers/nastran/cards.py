@@ -19,8 +19,8 @@ class Card:
     astray: Line | None = None  # a continuation that bears another card's mark
 
 
-def bulk_lines(path: Path) -> tuple[list[Line], bool]:
-    """The bulk data without comments, and whether gmsh wrote it."""
+def bulk_lines(path: Path) -> tuple[list[Line], bool, bool]:
+    """The bulk data without comments, whether gmsh wrote it, and whether ENDDATA closes it."""
     deck = Deck(path)
     lines: list[Line] = []
     begun = by_gmsh = False
@@ -33,7 +33,7 @@ def bulk_lines(path: Path) -> tuple[list[Line], bool]:
             for later in deck:
                 if later.text.upper().startswith(("GRID", "BEGIN", "CTETRA", "CHEXA", "CPENTA", "CTRIA", "CQUAD")):
                     raise later.error("the mesh goes on after ENDDATA; remove either this part or the ENDDATA")
-            return lines, by_gmsh
+            return lines, by_gmsh, True
         if start == "INCLUDE":
             deck.include(_included(line, deck), line)
         elif start.startswith("BEGIN"):
@@ -44,7 +44,7 @@ def bulk_lines(path: Path) -> tuple[list[Line], bool]:
             lines.append(line)
     if begun or by_gmsh:
         raise line.error("there is no ENDDATA, so the file may be truncated; copy it again, or add that last line")
-    return lines, by_gmsh
+    return lines, by_gmsh, False
 
 
 def _included(line: Line, deck: Deck) -> str:
