@@ -94,7 +94,7 @@ def _boundaries(mesh: Mesh, raw: RawMesh, nodes: Numbering, notes: list[str]) ->
             hint = GMSH_HINT.format(("curve", "surface", "volume")[mesh.dimension - 1])
             raise InputError(
                 f"the boundary {name!r} has facets that belong to no cell (one has the nodes {corners}); either cells "
-                f"are missing ({hint}), or these are shells or bars, which cannot be solved with {mesh.dimension}D cells"
+                f"are missing ({hint}), or these are shells or bars, which cannot join {mesh.dimension}D cells"
             )
     if loose.any() and mesh.dimension > 1:
         notes.append(_left_out(int(loose.sum()), mesh.dimension - 1))
