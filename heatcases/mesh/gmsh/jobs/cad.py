@@ -1,0 +1,113 @@
+"""STEP and BREP geometry. It goes straight to OpenCASCADE's readers, so gmsh never tries it as a script."""
+
+import re
+import tempfile
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+
+import gmsh
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError
+from heatcases.mesh.gmsh.layout import CadFile, Origins, Tag
+from heatcases.mesh.gmsh.step import colour_index
+
+# What exporters write where the author gave no name.
+_NAMELESS = re.compile(r"|NONE|Shapes|SOLID|COMPOUND|COMPSOLID|SHELL|FACE|EDGE|Open CASCADE STEP translator.*|=>.*")
+
+
+def draw(file: CadFile) -> Origins:
+    """The file's solids, or else its faces, joined where they touch. STEP arrives in millimetres."""
+    occ = gmsh.model.occ
+    gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
+    gmsh.option.setNumber("Geometry.OCCBooleanPreserveNumbering", 0)  # with it, the map loses some faces
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"geometry.{file.format}"
+        path.write_bytes(file.content)
+        try:
+            occ.importShapes(str(path), highestDimOnly=False, format=file.format)
+            occ.synchronize()
+        except Exception:
+            raise InputError(f"cannot be read as {file.format.upper()} geometry; export it again") from None
+    dimension = gmsh.model.getDimension()
+    if dimension < 2:
+        raise InputError("holds no solids and no faces; export the part as a solid, or a 2D drawing as faces")
+    solids = gmsh.model.getEntities(dimension)
+    walls = sorted(set(gmsh.model.getBoundary(solids, combined=False, oriented=False)))
+    loose = [face for face in gmsh.model.getEntities(dimension - 1) if face not in walls]
+    given = [*solids, *walls, *loose]
+    names = _names(file, solids, [*walls, *loose])
+    parts = occ.fragment(given, [])[1] if len(solids) + len(loose) > 1 else [[tag] for tag in given]
+    occ.synchronize()
+    sources: dict[int, dict[int, list[int]]] = {dimension: defaultdict(list), dimension - 1: defaultdict(list)}
+    for (own, source), part in zip(given, parts, strict=True):
+        for _, tag in part:
+            sources[own][tag].append(source)
+    # A loose face that lies on a solid has marked a patch of it. Construction geometry elsewhere is dropped.
+    for lower in range(dimension - 1, -1, -1):
+        used = {tag for _, above in gmsh.model.getEntities(lower + 1) for tag in _held(lower + 1, above)}
+        occ.remove([tag for tag in gmsh.model.getEntities(lower) if tag not in used])
+        occ.synchronize()
+    faces = {tag: sources[dimension - 1][tag] for _, tag in gmsh.model.getEntities(dimension - 1)}
+    dropped = len({tag for _, tag in loose}.difference(*faces.values()))
+    return Origins(dimension, dict(sources[dimension]), faces, names=names, dropped=dropped)
+
+
+def project(file: CadFile, points: Array, members: Mapping[int, Array]) -> Array:
+    """`points` moved onto the faces that list them; those of several faces go onto the edge that these share."""
+    dimension = draw(file).dimension - 1
+    faces_of, groups = defaultdict(list), defaultdict(list)
+    for tag, own in members.items():
+        for point in own.tolist():
+            faces_of[point].append(tag)
+    for point, faces in faces_of.items():
+        groups[tuple(faces)].append(point)
+    result = points.copy()
+    for tags, chosen in groups.items():
+        targets = [(dimension, tags[0])]
+        if len(tags) > 1 and dimension == 2:
+            targets = sorted(set.intersection(*(set(_held(2, tag)) for tag in tags))) or targets
+        if len(targets) == 1 and gmsh.model.getType(*targets[0]) in ("Plane", "Line"):
+            continue
+        found = np.array([_nearest(target, points[chosen]) for target in targets])
+        best = np.linalg.norm(found - points[chosen], axis=2).argmin(axis=0)
+        result[chosen] = found[best, np.arange(len(chosen))]
+    return result
+
+
+def _nearest(target: Tag, points: Array) -> Array:
+    try:
+        return np.reshape(gmsh.model.getClosestPoint(*target, points.ravel())[0], points.shape)
+    except Exception:  # some point lies beyond the end of a curve, so it belongs to another
+        if len(points) == 1:
+            return np.full((1, 3), np.inf)
+        return np.vstack([_nearest(target, point[None]) for point in points])
+
+
+def _held(dimension: int, tag: int) -> list[Tag]:
+    below = gmsh.model.getAdjacencies(dimension, tag)[1]
+    return [(dimension - 1, int(own)) for own in below] + gmsh.model.mesh.getEmbedded(dimension, tag)
+
+
+def _names(file: CadFile, solids: list[Tag], faces: list[Tag]) -> dict[Tag, str]:
+    """A solid is named after its part in the assembly. Its own name tells the bodies of one part apart."""
+    parts, own = {}, {}
+    for tag in (*solids, *faces):
+        part = gmsh.model.getEntityName(*tag).rpartition("/")[2].strip()
+        parts[tag] = "" if _NAMELESS.fullmatch(part) else part
+        index = colour_index(gmsh.model.getColor(*tag)) if gmsh.model.getColor(*tag)[3] else 0
+        dimension, name = file.labels[index - 1] if 0 < index <= len(file.labels) else (0, "")
+        own[tag] = name if dimension == tag[0] and not _NAMELESS.fullmatch(name) else ""
+    names = {tag: own[tag] or parts[tag] for tag in faces}
+    bodies = defaultdict(set)
+    for tag in solids:
+        bodies[parts[tag]].add(own[tag])
+    for tag in solids:
+        part, body = parts[tag], own[tag]
+        if not part or not body or len(bodies[part]) == 1:
+            names[tag] = part or body
+        else:
+            names[tag] = body if len(bodies) == 1 else f"{part}/{body}"
+    return {tag: name for tag, name in names.items() if name}
