@@ -12,7 +12,7 @@ from heatcases.limits import check_nodes
 from heatcases.mesh.cells import cell_type
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.raw import RawBlock, RawMesh
-from heatcases.mesh.unify_cells import Cells, completed, repeats, split
+from heatcases.mesh.unify_cells import Cells, completed, mismatch, repeats, split
 from heatcases.mesh.unify_groups import members, with_groups
 from heatcases.mesh.unify_numbers import Numbering, consecutive, first_copies
 from heatcases.mesh.unify_plane import flattened, not_flat
@@ -153,6 +153,12 @@ def _one_shape(parts: list[Cells], numbers: Array, simplices: bool, notes: list[
         if not part.shape.simplex:
             some = f" ({own.sum()} with repeated nodes)" if own.any() else ""
             notes.append(f"{len(part.rows)} {part.shape.name} cells{some} were split into {len(piece.rows)} {plural}")
+    pair = mismatch(parts) if shape == "tetra" else None
+    if pair is not None:
+        raise InputError(
+            f"a four-sided face of element {numbers[pair[0]]} meets a triangular face of element {numbers[pair[1]]}, "
+            "so the cells do not fit; put pyramids between them, or mesh with tetrahedra alone"
+        )
     places = _joined([piece.places for piece in pieces])
     order = np.argsort(places, kind="stable")
     return shape, _joined([piece.rows for piece in pieces])[order], places[order]

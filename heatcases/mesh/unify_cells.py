@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from heatcases.arrays import Array, row_keys
+from heatcases.arrays import Array, find_rows, mask, row_keys
 from heatcases.mesh.cells import cell_type
 from heatcases.mesh.unify_types import Shape
 
@@ -76,6 +76,29 @@ def triangles(faces: Array) -> tuple[Array, Array]:
         faces, rows = faces[rows[:, None, None], halves].reshape(-1, 3), np.repeat(rows, 2)
     sound = ~repeats(faces)
     return faces[sound], rows[sound]
+
+
+def mismatch(parts: list[Cells]) -> tuple[int, int] | None:
+    """The places of two solids where a four-sided face meets a triangle, so that splitting could leave a crack."""
+    faces: dict[int, list[Array]] = {3: [], 4: []}  # corners, then the cell's place
+    for part in parts:
+        for facet in part.shape.facets:
+            rows = np.column_stack([part.rows[:, facet], part.places])
+            if len(facet) == 4:
+                collapsed = repeats(rows[:, :4])
+                halves, own = triangles(rows[collapsed, :4])
+                faces[3].append(np.column_stack([halves, part.places[collapsed][own]]))
+                rows = rows[~collapsed]
+            faces[len(facet)].append(rows)
+    if not faces[4]:
+        return None
+    threes, fours = np.vstack(faces[3]), np.vstack(faces[4])
+    count = max(int(part.rows.max()) for part in parts) + 1
+    threes = threes[mask(fours[:, :4], count)[threes[:, :3]].all(axis=1)]
+    fours = fours[mask(threes[:, :3], count)[fours[:, :4]].sum(axis=1) >= 3]
+    found = find_rows(fours[:, list(combinations(range(4), 3))].reshape(-1, 3), threes[:, :3])
+    met = np.flatnonzero(found >= 0)
+    return (fours[met[0] // 4, 4], threes[found[met[0]], 3]) if len(met) else None
 
 
 def split(part: Cells) -> Cells:

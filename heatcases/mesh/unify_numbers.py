@@ -7,6 +7,8 @@ import numpy as np
 from heatcases.arrays import Array, row_keys
 from heatcases.errors import InputError
 
+_LARGEST = 10**15  # of a number, so that floating point holds it and we can count on from it
+
 
 def consecutive(numbers: Array, first: int = 1) -> bool:
     return bool(numbers[0] == first and numbers[-1] == first + len(numbers) - 1 and (numbers[1:] > numbers[:-1]).all())
@@ -17,6 +19,8 @@ class Numbering:
 
     def __init__(self, numbers: Array, noun: str) -> None:
         self.numbers, self.noun = np.asarray(numbers, dtype=np.int64), noun
+        if not -_LARGEST < self.numbers.min(initial=0) <= self.numbers.max(initial=0) < _LARGEST:
+            raise InputError(f"one {noun} has a number of more than 15 digits; renumber the mesh")
         self._first = int(self.numbers[0]) if len(numbers) else 0
         self._order: Array | None = None
         if len(numbers) and not consecutive(self.numbers, self._first):

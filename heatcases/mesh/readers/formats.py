@@ -1,5 +1,6 @@
 """Which reader takes which file."""
 
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -32,5 +33,8 @@ def read_raw(path: Path, name: str | None = None) -> RawMesh:
         raise InputError(f"the extension {extension!r} is not that of a known mesh format; use one of {known}")
     if name is not None and READERS[extension] != "med":
         raise InputError("name picks one of the meshes in a MED file; remove it for this file")
+    with suppress(OSError):  # the reader says why a file cannot be opened
+        if path.is_file() and not path.stat().st_size:
+            raise InputError("the file is empty; save the mesh again")
     read = import_module(f"heatcases.mesh.readers.{READERS[extension]}").read
     return read(path) if name is None else read(path, name)

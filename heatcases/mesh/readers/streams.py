@@ -11,19 +11,22 @@ from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.files import decode
 
+_COMPLAINTS = ValueError, LookupError, OSError, OverflowError, EOFError, RuntimeError, ElementTree.ParseError
+
 
 def damaged(what: str) -> InputError:
     return InputError(f"{what}; the file is truncated or damaged, so save it again")
 
 
 @contextmanager
-def parsing(what: str) -> Iterator[None]:
+def parsing(what: str, *more: type[Exception]) -> Iterator[None]:
     """For the many ways in which a missing attribute, a wrong word or a library's complaint shows up."""
+    kinds: tuple[type[Exception], ...] = (*_COMPLAINTS, *more)
     try:
         yield
     except InputError:
         raise
-    except (ValueError, LookupError, OSError, OverflowError, EOFError, RuntimeError, ElementTree.ParseError) as error:
+    except kinds as error:
         detail = f"missing or unknown {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
         raise damaged(f"cannot be read as {what} ({detail[:120]})") from None
 

@@ -40,7 +40,7 @@ class _File:
     def __init__(self, data: bytes) -> None:
         header = _HEADER.match(data)
         self._binary = header is not None and header[1].upper() == b"BINARY"
-        self._bytes = data if self._binary else decode(data).encode()
+        self._bytes = data if self._binary else decode(data).replace("\xa0", " ").encode()
         header = _HEADER.match(self._bytes)
         if header is None:
             raise InputError("is not a legacy VTK file, which starts with '# vtk DataFile Version'; save it as .vtu")

@@ -1,6 +1,5 @@
 """Have gmsh read a MED file. h5py finds what gmsh passes over, and runs here too: a bad file can crash either."""
 
-from pathlib import Path
 from typing import Any
 
 import gmsh
@@ -25,7 +24,8 @@ def med(path: str, name: str | None) -> tuple[GmshModel, dict[str, Array], list[
 
     `path` must end in .med and be alone in its folder, so that gmsh takes nothing for a script.
     """
-    with parsing("MED"), h5py.File(Path(path), "r") as file:
+    # h5py gives None for an entry that it cannot open.
+    with parsing("MED", TypeError, AttributeError), h5py.File(path, "r") as file:
         names = list(file["ENS_MAA"])
         chosen = names[-1] if name is None else next((own for own in names if own.strip() == name.strip()), None)
         if chosen is None:
