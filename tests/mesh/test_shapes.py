@@ -147,6 +147,13 @@ def test_a_film_gets_a_grid_where_it_can_and_else_a_note():
     assert note.startswith("mesh.shapes[2]: has a layer far thinner")
 
 
+def test_cells_in_a_cusp_are_straightened_with_a_note():
+    mesh = mesh_shapes([CUBE, sphere([0.5, 0.5, 0.5], 0.5, region="ball")], size=0.3)
+    assert (mesh.topology.orientation == 1).all()
+    assert "straighter" in mesh.notes[0]
+    assert summarise(mesh)["regions"]["ball"] == pytest.approx(pi / 6, rel=2e-3)
+
+
 def test_the_same_input_gives_the_same_mesh():
     shapes = [CUBE, cylinder([0.5, 0.5, -1], [0, 0.1, 3], 0.2, region="rod"), sphere([0, 0, 0], 0.3, hole=True)]
     first, second = mesh_shapes(shapes, size=0.2), mesh_shapes(shapes, size=0.2)

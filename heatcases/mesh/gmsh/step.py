@@ -20,7 +20,8 @@ _STRUCTURE = re.compile("SOLID|BREP|SHELL|FACE_|_FACE|LOOP|EDGE|VERTEX|SHAPE_REP
 def painted(text: str) -> tuple[str, list[tuple[int, str]]]:
     """The file with our colours in place of its own, and the dimension and name that each colour stands for."""
     text = re.sub(rf"({_STRING})|/\*.*?(?:\*/|\Z)", lambda match: match[1] or "", text, flags=re.S)
-    defined, needed, named, parts = set(), set(), {}, []
+    needed: set[int] = set()
+    defined, named, parts = set(), {}, []
     for statement in _STATEMENT.finditer(text):
         number, kind, body = statement.groups()
         parts.append(f"\n#{number}=CARTESIAN_POINT('',(0.,0.,0.));" if "STYLED_ITEM" in (kind or "") else statement[0])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from heatcases.arrays import Array
+from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
 from heatcases.mesh.cells import CellType
@@ -58,7 +58,13 @@ def generate(
     for attempt in range(_ATTEMPTS):
         # Halved triangles are poorer quads than recombined ones, but are always convex.
         recombine = kind.shape == "quad" and attempt < 2
-        model = run(f"{_JOBS}:mesh", drawing=drawing, plan=plan, cell=kind.shape, recombine=recombine)
+        try:
+            model = run(f"{_JOBS}:mesh", drawing=drawing, plan=plan, cell=kind.shape, recombine=recombine)
+        except InputError as error:
+            raise InputError(
+                f"mesh: the geometry cannot be meshed ({error}); "
+                "give a smaller size, or let surfaces that only just touch overlap"
+            ) from None
         mesh = as_mesh(replace(model, positions=frame.to_mesh(model.positions)))
         if not all(len(mesh.regions.get(str(tag), ())) for tag in layout.origins.pieces):
             raise InputError("mesh.size: gmsh left a part of the body without cells; give a smaller size")
@@ -109,7 +115,10 @@ def _straightened(mesh: Mesh) -> Mesh:
                 f"mesh: {len(changed)} cells, the first near {place}, would fold if they followed the curved surface, "
                 "so they are straighter than it; a smaller size there makes that matter less"
             )
-            return mesh.relabelled(notes=(*mesh.notes, note))
+            # Refinement would fold these cells again if it took their new nodes back to the surface.
+            near = mask(mesh.cells[changed].ravel(), len(mesh.nodes))
+            surfaces = {tag: own[~near[mesh.side_nodes(own)].any(axis=1)] for tag, own in mesh.surfaces.items()}
+            return mesh.relabelled(notes=(*mesh.notes, note), surfaces=surfaces)
         cells, moved = mesh.cells[folded], mesh.nodes.copy()
         straight = weights @ mesh.nodes[cells[:, : kind.corners]]
         moved[cells] += (0.5 if step < 4 else 1.0) * (straight - mesh.nodes[cells])
