@@ -25,6 +25,8 @@ def with_named_groups(problem: Problem, values: Values) -> tuple[Problem, dict[s
         if name == "all":
             if region.where is not None:
                 raise InputError("regions.all.where: 'all' is every cell; give this region another name")
+            if len(regions.get(name, mesh.cells)) < len(mesh.cells):
+                notes.append("regions.all applies to every cell, not just to the mesh's own group named 'all'")
             regions[name] = np.arange(len(mesh.cells))
         elif region.where is not None:
             regions[name] = _pick(mesh, region.where, f"regions.{name}.where", values, notes)

@@ -30,7 +30,7 @@ def read_raw(path: Path, name: str | None = None) -> RawMesh:
         raise InputError("a .geo file is a gmsh program, and is never run; mesh it in gmsh and give the .msh file")
     if extension not in READERS:
         known = ", ".join(listed.split()[0] for listed in _EXTENSIONS.values())
-        raise InputError(f"the extension {extension!r} is not that of a known mesh format; use one of {known}")
+        raise InputError(f"the extension {extension!r} is not that of a known mesh format; use {known}, .step or .brep")
     if name is not None and READERS[extension] != "med":
         raise InputError("name picks one of the meshes in a MED file; remove it for this file")
     with suppress(OSError):  # the reader says why a file cannot be opened
