@@ -46,3 +46,17 @@ def decode(data: bytes) -> str:
 
 def read_text(path: Path, most: int | None = None) -> str:
     return decode(read_bytes(path, most))
+
+
+def relative(name: str, folder: Path) -> Path:
+    """A path in a case file, which may have been written on Windows or macOS."""
+    if "\0" in name or len(name) > 4000:
+        raise InputError(f"{name[:60]!r} is not a path; in double quotes, write / or \\\\ for each backslash")
+    spellings = [name, *(unicodedata.normalize(form, name.replace("\\", "/")) for form in ("NFC", "NFD"))]
+    for spelling in spellings:
+        try:
+            if (folder / spelling).exists():
+                return folder / spelling
+        except OSError:
+            break
+    return folder / name

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from heatcases.errors import InputError
@@ -14,7 +14,7 @@ _METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "µm": 1e-6,
 _DEGREES = {"C": "degC", "°C": "degC", "℃": "degC", "F": "degF", "°F": "degF", "°K": "K", "Celsius": "degC"}
 _NAME = r"(?:°\s?)?[A-Za-z_µμΩÅ℃]+"
 _QUANTITY = re.compile(rf"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*((?:{_NAME}|%).*?)\s*", re.DOTALL)
-_TOKEN = re.compile(rf"\s*(?:({_NAME}|%)(?:(?:\^|\*\*)?(-?\d)(?!\d))?|([/()])|[*·⋅.])")
+_TOKEN = re.compile(rf"\s*(?:({_NAME}|%)(?:(?:\^|\*\*)?(-?\d)(?!\d))?|([/()])|[-*·⋅.])")
 _PLAIN = str.maketrans("¹²³⁴⁻−ºμ", "1234--°µ")
 
 
@@ -52,6 +52,13 @@ class Quantity:
         wanted = f"in {unit}, or a unit of the same dimension" if unit else "as a bare number"
         raise InputError(f"{key}: '{self}' has the wrong dimension; give it {wanted}")
 
+    def is_like(self, unit: str) -> bool:
+        try:
+            self.to(unit, "")
+        except InputError:
+            return False
+        return True
+
     def temperature(self, unit: str, key: str) -> float:
         """The magnitude as a temperature on the scale "C" or "K"."""
         self.to("K", key)
@@ -76,6 +83,7 @@ class Quantity:
         return readings
 
 
+@lru_cache(256)
 def _read(text: str, loose: bool) -> Any:
     """A pint unit, or None. Read loosely, all that follows a slash divides, and "mK" or "kgK" ends in kelvin."""
     registry = _registry()

@@ -13,7 +13,7 @@ from heatcases.analysis.solution import Balance, Energy, History, Solution
 from heatcases.arrays import Array, frozen
 from heatcases.model.build import build_model, check_complete
 from heatcases.model.problem import Problem
-from heatcases.solvers.bounds import Bounds, check_physical
+from heatcases.solvers.bounds import Bounds
 from heatcases.solvers.newton import Newton
 from heatcases.solvers.steady import penalty_warnings, solve_steady
 from heatcases.solvers.system import State, System
@@ -58,9 +58,9 @@ class _Run:
     def steady(self) -> Solution:
         with self._timed("solve", "Solving"):
             state = solve_steady(self._newton)
-            check_physical(self._system, state)
             bounds = Bounds(self._system)
-            bounds.update(state)
+            bounds.widen(state)
+            bounds.judge(state)
             solution = self._solution(state, penalty_warnings(self._system, state) or bounds.warnings())
         return replace(solution, seconds=MappingProxyType(self._seconds))
 

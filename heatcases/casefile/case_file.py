@@ -15,6 +15,7 @@ from heatcases.files import read_text
 from heatcases.limits import MAX_CASE_FILE_BYTES, MAX_NESTING
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.problem import Boundary, Contact, Problem, Region, Time
+from heatcases.units import Quantity
 
 
 @contextmanager
@@ -56,6 +57,12 @@ class CaseFile:
                     parameters[name] = float(value)
         return parameters
 
+    def _lost_units(self, parameters: Mapping[str, Any]) -> Iterator[str]:
+        for name, default in self.parameters.items():
+            quantity, value = Quantity.parse(str(default)), parameters[name]
+            if quantity and isinstance(value, int | float) and Quantity(1.0, quantity.unit).in_si(name)[0] != 1:
+                yield f"{name} = {value:g} counts as a bare number, not in {quantity.unit}; add the unit if you mean it"
+
     def _problem(self, parameters: dict[str, Any]) -> Problem:
         tables, folder = self._tables, self.path.parent
         parts: dict[str, Any] = schema.table(tables.get("model", {}), "model", schema.MODEL)
@@ -72,7 +79,8 @@ class CaseFile:
         # A sweep meshes again only when a parameter moves the mesh.
         if self._last is None or self._last[0] != repr(recipe):
             self._last = repr(recipe), recipe()
-        return Problem(mesh=self._last[1], parameters=parameters, title=self.title, **parts)
+        mesh = self._last[1].relabelled(notes=(*self._last[1].notes, *self._lost_units(parameters)))
+        return Problem(mesh=mesh, parameters=parameters, title=self.title, **parts)
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from heatcases.casefile.schema import MESH, keys_of, table
 from heatcases.errors import InputError
+from heatcases.files import relative
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.values import COORDINATE, Values
 from heatcases.units import metres_in
@@ -58,22 +59,6 @@ def word(value: object, key: str, parameters: Mapping[str, Any]) -> str:
     if not isinstance(value, str):
         raise InputError(f"{key}: must be text in quotes, not {value!r:.60}")
     return parameters[value] if isinstance(parameters.get(value), str) else value
-
-
-def relative(name: str, folder: Path) -> Path:
-    """A path in a case file, which may have been written on Windows or macOS."""
-    from unicodedata import normalize
-
-    if "\0" in name or len(name) > 4000:
-        raise InputError(f"{name[:60]!r} is not a path; in double quotes, write / or \\\\ for each backslash")
-    spellings = [name, *(normalize(form, name.replace("\\", "/")) for form in ("NFC", "NFD"))]
-    for spelling in spellings:
-        try:
-            if (folder / spelling).exists():
-                return folder / spelling
-        except OSError:
-            break
-    return folder / name
 
 
 def _whole(value: object, key: str, values: Values) -> int:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from heatcases.errors import InputError, suggest
+from heatcases.files import relative
 from heatcases.model.problem import Boundary, Contact, Convection, Radiation, Region, Table, Time
 
 FORMAT = 1
@@ -66,6 +67,8 @@ def records(kind: type[_Kind], value: object, key: str, folder: Path) -> dict[st
 def _member(name: str, value: object, key: str, folder: Path) -> Any:
     if name in _NESTED:
         return record(_NESTED[name], value, key, folder)
+    if name == "file" and isinstance(value, str):
+        return relative(value, folder).absolute()
     if isinstance(value, list):
         return [_member("", item, key, folder) for item in value]
     return record(Table, value, key, folder) if isinstance(value, Mapping) else value

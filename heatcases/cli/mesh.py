@@ -36,7 +36,7 @@ def execute(args: Namespace) -> int:
             mesh, notes = model.mesh, list(model.warnings)
         else:
             mesh = Mesh.read(args.file, unit=args.unit, name=args.name)
-            notes = [*mesh.notes, *touching_notes(mesh, mesh.topology.outer)]
+            notes = [*mesh.notes, *touching_notes(mesh)]
         if args.out:
             from heatcases.output.figures import png
             from heatcases.output.folder import Folder

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.topology import joined_by
 from heatcases.mesh.touching import facing_sides
 
 
@@ -49,10 +48,11 @@ def twins(mesh: Mesh, pairs: Array) -> Array:
     return np.take_along_axis(mesh.side_nodes(pairs[:, 1]), _distances(mesh, pairs).argmin(axis=2), axis=1)
 
 
-def cut_open(mesh: Mesh, sides: Array) -> Mesh:
+def cut_open(mesh: Mesh, sides: Array, conductivity: Array) -> Mesh:
     """Gives the cells on either side of these sides their own nodes. Cells and sides keep their indices.
 
-    A node stays whole where the cells around it still reach each other by uncut facets, as at the edge of a contact.
+    At the rim of a contact a third material reaches both sides. If it conducts well, the node stays whole. If it
+    insulates, it joins one side only: a whole node would short the contact, on any mesh that could be afforded.
     """
     width, count = mesh.cells.shape[1], mesh.facets_per_cell
     on_cut = mask(mesh.side_nodes(sides).ravel(), len(mesh.nodes))
@@ -65,8 +65,15 @@ def cut_open(mesh: Mesh, sides: Array) -> Mesh:
         places = (column // count)[:, None] * width + mesh.kind.facet_nodes[column % count]
         places = np.take_along_axis(places, mesh.cells.ravel()[places].argsort(axis=1), axis=1).ravel()
         ends.append(np.searchsorted(uses, places[on_cut[mesh.cells.ravel()[places]]]))
-    links = coo_array((np.ones(len(ends[0])), tuple(ends)), (len(uses), len(uses)))
-    groups, group = connected_components(links, directed=False)
+    links = np.column_stack(ends)
+    least = np.full(len(mesh.nodes), np.inf)
+    np.fmin.at(least, mesh.side_nodes(sides), conductivity[sides // count, None])
+    insulating = conductivity[uses // width] < 0.2 * least[mesh.cells.ravel()[uses]]
+    mixed = insulating[links[:, 0]] != insulating[links[:, 1]]
+    bridges = links[mixed]
+    insulators = joined_by(links[~mixed], len(uses))[1][bridges[insulating[bridges]]]
+    kept = bridges[np.unique(insulators, return_index=True)[1]]
+    groups, group = joined_by(np.vstack([links[~mixed], kept]), len(uses))
     original = np.zeros(groups, dtype=int)
     original[group] = mesh.cells.ravel()[uses]
     copies = np.flatnonzero(~mask(np.unique(original, return_index=True)[1], groups))

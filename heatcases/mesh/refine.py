@@ -62,11 +62,14 @@ def subdivide(mesh: Mesh, kind: CellType, parents: Array, corners: Array, refere
     owner[cells.ravel()] = np.arange(cells.size)
     new = old + np.flatnonzero(owner[old:] >= 0)
     weights = kind.linear.tabulate(kind.reference)[0].T
+    sets = {name: _NodeSet(mesh, name) for name in mesh.node_sets}
     for chunk in chunks(len(new), 65536):
         child, local = np.divmod(owner[new[chunk]], cells.shape[1])
         shapes = mesh.kind.tabulate(np.einsum("nc,nca->na", weights[local], reference[child]))[0]
         around = mesh.cells[parents[child]]
         nodes[new[chunk]] = mesh.nodes[around[:, 0]] + np.einsum("anj,jn->na", offsets(mesh.nodes, around), shapes)
+        for node_set in sets.values():
+            node_set.offer(new[chunk], around, np.abs(shapes.T) > 1e-12)
 
     def descendants(sides: Array) -> Array:
         return _child_sides(mesh, kind, parents, reference, sides)
@@ -84,11 +87,27 @@ def subdivide(mesh: Mesh, kind: CellType, parents: Array, corners: Array, refere
         cell_labels=None,
     )
     node_sets = {}
-    for name, own in mesh.node_sets.items():
-        filled = mask(own, old)[mesh.cells].min(axis=1)[parents]
+    for name, node_set in sets.items():
         on_sides = result.side_nodes(result.boundaries.get(name, np.zeros(0, dtype=int)))
-        node_sets[name] = np.unique(np.concatenate([own, cells[filled].ravel(), on_sides.ravel()]))
+        node_sets[name] = np.unique(np.concatenate([*node_set.nodes, on_sides.ravel()]))
     return without_unused_nodes(_onto_geometry(replace(result, node_sets=node_sets), old))
+
+
+class _NodeSet:
+    """A new node joins a set if the nodes between which it lies are all in it.
+
+    That is, unless they are all on the set's outer facets: an edge that cuts across a corner is not part of those.
+    """
+
+    def __init__(self, mesh: Mesh, name: str) -> None:
+        self.nodes = [mesh.node_sets[name]]
+        self._inside = mask(self.nodes[0], len(mesh.nodes))
+        sides = mesh.boundaries.get(name, np.zeros(0, dtype=int))
+        self._on_facets = mask(mesh.side_nodes(sides).ravel(), len(mesh.nodes))
+
+    def offer(self, new: Array, around: Array, between: Array) -> None:
+        surrounded = (self._inside[around] | ~between).all(axis=1)
+        self.nodes.append(new[surrounded & (between & ~self._on_facets[around]).any(axis=1)])
 
 
 def without_unused_nodes(mesh: Mesh) -> Mesh:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from heatcases.arrays import Array
+from heatcases.arrays import Array, row_keys
 from heatcases.mesh.locate import locate
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.patches import patches
+from heatcases.mesh.topology import joined_by
 
 
 class _Sides(NamedTuple):
@@ -44,11 +45,48 @@ def facing_sides(mesh: Mesh, sides: Array) -> Array:
     depth = np.minimum(depths[own], depths[other])
     against = (-0.5 * depth < gap) & (gap < 2e-3 * depth + mesh.roundoff)
     against &= aside <= 0.9 * np.maximum(radii[own], radii[other])
-    return np.column_stack([sides[own[against]], sides[other[against]]])
+    pairs = np.column_stack([sides[own[against]], sides[other[against]]])
+    # Two faces with an edge in common lie side by side.
+    first, second = (mesh.side_nodes(column)[:, : mesh.kind.facet_type.corners] for column in pairs.T)
+    return pairs[(first[:, :, None] == second[:, None]).sum(axis=(1, 2)) < 2]
 
 
-def touching_notes(mesh: Mesh, outer: Array) -> list[str]:
-    """`outer` are the outer sides, less those that a contact joins."""
+def touching_notes(mesh: Mesh, contacts: Array | None = None) -> list[str]:
+    """`contacts` are rows of two sides that a contact joins."""
+    contacts = np.zeros((0, 2), dtype=int) if contacts is None else contacts
+    notes = _unjoined(mesh, np.setdiff1d(mesh.topology.outer, contacts))
+    count, piece = mesh.topology.pieces
+    count = joined_by(piece[mesh.cells[contacts // mesh.facets_per_cell, 0]], count)[0]
+    if count > 1 and not notes:
+        notes = [f"the mesh is in {count} separate pieces, which exchange no heat; if they should touch, close the gap"]
+    return notes + _pinched(mesh)
+
+
+def _pinched(mesh: Mesh) -> list[str]:
+    """Parts that meet in a point, or in 3D along an edge. Around such a node, the surface is not one sheet."""
+    corners = mesh.side_nodes(mesh.topology.outer)[:, : mesh.kind.facet_type.corners]
+    if mesh.dimension < 3:
+        pinched = np.flatnonzero(np.bincount(corners.ravel()) > 2)
+    else:
+        uses = np.arange(corners.size).reshape(corners.shape)
+        edges = np.column_stack([uses.ravel(), np.roll(uses, 1, axis=1).ravel()])
+        edges = np.take_along_axis(edges, corners.ravel()[edges].argsort(axis=1), axis=1)
+        keys = row_keys(corners.ravel()[edges])
+        order = np.argsort(keys)
+        edges, same = edges[order], np.flatnonzero(np.diff(keys[order]) == 0)
+        count, sheet = joined_by(np.column_stack([edges[same].ravel(), edges[same + 1].ravel()]), corners.size)
+        node = np.zeros(count, dtype=int)
+        node[sheet] = corners.ravel()
+        crowded = corners.ravel()[edges[same[1:][np.diff(same) == 1], 0]]
+        pinched = np.union1d(np.flatnonzero(np.bincount(node) > 1), crowded)
+    return [
+        f"parts of the mesh meet in a point or along an edge, at {mesh.position(mesh.nodes[node])}; the heat that "
+        "passes there depends on the size of the cells, so part them or give the joint a width"
+        for node in pinched[:1]
+    ]
+
+
+def _unjoined(mesh: Mesh, outer: Array) -> list[str]:
     cells = facing_sides(mesh, outer) // mesh.facets_per_cell
     if not len(cells) and mesh.topology.pieces[0] > 1 and len(outer):
         # One part may lie inside another, with no surfaces against each other.
@@ -62,7 +100,8 @@ def touching_notes(mesh: Mesh, outer: Array) -> list[str]:
     first, second = (_name(mesh, cell) for cell in cells[0])
     return [
         f"parts of the mesh touch or overlap but share no nodes, so no heat passes between them: {first} and {second}, "
-        f"near {mesh.position(mesh.nodes[mesh.cells[cells[0, 0]]].mean(axis=0))}; merge their nodes, or add a contact"
+        f"near {mesh.position(mesh.nodes[mesh.cells[cells[0, 0]]].mean(axis=0))}; "
+        "mesh them together, or if their facets match, add a contact"
     ]
 
 

@@ -1,20 +1,19 @@
 """From a problem as stated to the model that is solved, with every check that needs no solution."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 
 import numpy as np
 from skfem import BilinearForm, LinearForm
 
-from heatcases.arrays import mask
 from heatcases.errors import InputError
 from heatcases.mesh.interfaces import cut_open, twins
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
 from heatcases.mesh.touching import touching_notes
+from heatcases.model.cautions import fixed_points, mesh_notes, shared_facets
 from heatcases.model.conditions import Conditions, expect
-from heatcases.model.contacts import all_sides
+from heatcases.model.contacts import all_sides, typical_conductivity
 from heatcases.model.fields import NOT_NEGATIVE, POSITIVE, Field
 from heatcases.model.groups import group
 from heatcases.model.materials import read_materials
@@ -45,10 +44,12 @@ def build_model(problem: Problem) -> Model:
     values = values_of(problem)
     problem, contacts = with_named_groups(problem, values)
     mesh, joined = problem.mesh, all_sides(contacts)
-    notes = [*_mesh_notes(problem), *touching_notes(mesh, np.setdiff1d(mesh.topology.outer, joined))]
-    mesh = cut_open(mesh, joined) if contacts else mesh
-    conditions = Conditions(mesh, _section(problem, values), values)
-    materials = read_materials(problem, mesh, conditions)
+    notes = [*mesh_notes(problem), *touching_notes(mesh, joined.reshape(-1, 2))]
+    section = _section(problem, values)
+    materials = read_materials(problem, mesh, Conditions(mesh, section, values))
+    if contacts:
+        mesh = cut_open(mesh, joined, typical_conductivity(mesh, materials.terms, values.absolute_zero))
+    conditions = Conditions(mesh, section, values)
     terms, stores, fixed = materials.terms, materials.stores, []
     for name, boundary in problem.boundaries.items():
         if boundary.temperature is not None:
@@ -85,7 +86,9 @@ def build_model(problem: Problem) -> Model:
         absolute_zero=values.absolute_zero,
         penalty=_penalty(problem, values),
         quadrature=_quadrature(problem.quadrature),
-        warnings=tuple(dict.fromkeys([*notes, *materials.warnings, *_shared_facets(problem, mesh)])),
+        warnings=tuple(
+            dict.fromkeys([*notes, *materials.warnings, *shared_facets(problem, mesh), *fixed_points(fixed, mesh)])
+        ),
     )
 
 
@@ -172,29 +175,3 @@ def _quadrature(degree: object) -> int | None:
     if isinstance(degree, bool) or not isinstance(degree, Integral) or not 1 <= int(degree) <= MAX_DEGREE:
         raise InputError(f"model.quadrature: must be a degree from 1 to {MAX_DEGREE}, not {degree!r}")
     return int(degree)
-
-
-def _mesh_notes(problem: Problem) -> Iterator[str]:
-    mesh, thickness = problem.mesh, problem.thickness
-    for note in mesh.notes:
-        if not (problem.axisymmetric and note.startswith("the file's elements are axisymmetric")):
-            yield note
-    if mesh.scale < 1 and isinstance(thickness, int | float) and mesh.extent < thickness != 1:
-        yield (
-            f"model.thickness is {thickness:g} m, more than the body is wide: a bare number is SI whatever the mesh's "
-            f'unit; if you mean {mesh.unit}, write "{thickness:g} {mesh.unit}"'
-        )
-
-
-def _shared_facets(problem: Problem, mesh: Mesh) -> Iterator[str]:
-    active = {name: boundary for name, boundary in problem.boundaries.items() if boundary != Boundary()}
-    count = len(mesh.cells) * mesh.facets_per_cell
-    listed = np.concatenate([np.zeros(0, dtype=int), *(mesh.boundaries[name] for name in active)])
-    if len(np.unique(listed)) == len(listed):
-        return
-    for first, second in combinations(active, 2):
-        shared = int(mask(mesh.boundaries[first], count)[mesh.boundaries[second]].sum())
-        if shared:
-            fixed = [name for name in (first, second) if active[name].temperature is not None]
-            outcome = f"the temperature of {fixed[-1]} holds" if fixed else "their heat flows add up"
-            yield f"boundaries.{first} and boundaries.{second} share {shared} facets, where {outcome}"

@@ -1,6 +1,6 @@
 """Contacts between regions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import combinations
 
 import numpy as np
@@ -9,8 +9,10 @@ from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.interfaces import interface
 from heatcases.mesh.mesh import Mesh
+from heatcases.model.fields import At
 from heatcases.model.groups import group
 from heatcases.model.problem import Problem
+from heatcases.model.terms import Conduction, Contribution
 from heatcases.model.values import is_list
 
 
@@ -27,6 +29,10 @@ def contact_sides(problem: Problem, mesh: Mesh) -> dict[str, Array]:
         listed = [region for region in problem.regions if region != "all"]
         under, over = sorted(names, key=lambda r: (listed.index(r) if r in listed else -1, -cells[r].sum()))
         cells[under] &= ~cells[over]
+        for region in {*listed, "all"}.intersection(names):
+            for later in listed[listed.index(region) + 1 if region in listed else 0 :]:
+                if later not in names and problem.regions[later].conductivity is not None:
+                    cells[region][mesh.regions[later]] = False
         found[name] = interface(mesh, cells[names[0]], cells[names[1]], key)
         if not len(found[name]):
             raise InputError(f"{key}: {names[0]!r} and {names[1]!r} have no facet in common; check that they touch")
@@ -38,3 +44,14 @@ def contact_sides(problem: Problem, mesh: Mesh) -> dict[str, Array]:
 
 def all_sides(contacts: Mapping[str, Array]) -> Array:
     return np.concatenate([np.zeros(0, dtype=int), *(pairs.ravel() for pairs in contacts.values())])
+
+
+def typical_conductivity(mesh: Mesh, terms: Iterable[Contribution], absolute_zero: float) -> Array:
+    """Each cell's, at room temperature: enough to tell an insulator from a conductor. NaN where it is not known."""
+    conductivity = np.full(len(mesh.cells), np.nan)
+    for term in terms:
+        if isinstance(term, Conduction):
+            at = At(mesh.nodes[mesh.cells[term.members]].mean(axis=1).T, 0.0, np.array(absolute_zero + 293.15))
+            diagonal = [row[axis].function(at) for axis, row in enumerate(term.conductivity)]
+            conductivity[term.members] = sum(diagonal) / len(diagonal)
+    return conductivity

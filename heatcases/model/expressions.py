@@ -1,6 +1,7 @@
 """Arithmetic written by users. It is parsed into a tree of allowed operations and never run as code."""
 
 import ast
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
@@ -65,6 +66,11 @@ _HINTS: dict[type, str] = {
     ast.BitAnd: "write 'and' for &",
     ast.BitOr: "write 'or' for |",
 }
+_SYNTAX_HINTS = {
+    r"(?<![=<>!])=(?!=)": "write == for an equality",
+    r"^[-+]?\d+,\d": "write decimals with a point, not a comma",
+    r"\d ?(?!and\b|or\b|if\b|else\b|e[-+]?\d)[A-Za-z°](?!\w*\()": "write * between factors, and put a number with a unit in a parameter",
+}
 
 
 class Expression:
@@ -77,7 +83,8 @@ class Expression:
             with warnings.catch_warnings(action="ignore"):
                 self.tree = ast.parse(source, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError):
-            hint = "write == for an equality" if " = " in source else "check its brackets and operators"
+            hints = [hint for pattern, hint in _SYNTAX_HINTS.items() if re.search(pattern, source)]
+            hint = hints[0] if hints else "check its brackets and operators"
             raise self._error(f"cannot be read as an expression; {hint}") from None
         self._check(self.tree, 0)
         self.names = names_in(self.tree)

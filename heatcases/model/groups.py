@@ -17,9 +17,8 @@ def group(mesh: Mesh, name: str, key: str, kind: str) -> Array:
     if kind == "boundary" and name in mesh.node_sets:
         raise InputError(f"{key}: {name!r} is a set of nodes that covers no facet, so it can only take a temperature")
     if name in other:
-        raise InputError(
-            f"{key}: {name!r} is a {'boundary' if kind == 'region' else 'region'} of the mesh, not a {kind}"
-        )
+        found = "boundary" if kind == "region" else "region"
+        raise InputError(f"{key}: {name!r} is a {found} of the mesh; for a {kind}, {suggest('', own)}")
     known = [*own, *(mesh.node_sets if kind == "boundary" else ["all"])]
     remedy = suggest(name, dict.fromkeys(known)) if known else "define it with a 'where'"
     raise InputError(f"{key}: the mesh has no {kind} {name!r}; {remedy}")

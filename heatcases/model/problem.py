@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from types import MappingProxyType
@@ -14,11 +15,12 @@ from heatcases.mesh.mesh import Mesh
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
-    """Values over `T` or over `t`: linear between the rows and constant beyond them."""
+    """Values over `T` or over `t`: linear between the rows and constant beyond them. Or else a CSV `file` of them."""
 
-    values: Sequence[float | str]
+    values: Sequence[float | str] | None = None
     T: Sequence[float | str] | None = None
     t: Sequence[float | str] | None = None
+    file: str | os.PathLike[str] | None = None
 
 
 # A number in SI, a quantity such as "2 mm", an expression, a table, or a function of some of x, y, z, t and T.

@@ -13,7 +13,7 @@ from heatcases.model.contacts import all_sides, contact_sides
 from heatcases.model.expressions import Expression, evaluate
 from heatcases.model.groups import group
 from heatcases.model.problem import Boundary, Problem
-from heatcases.model.values import Values
+from heatcases.model.values import COORDINATE, Values
 
 
 def with_named_groups(problem: Problem, values: Values) -> tuple[Problem, dict[str, Array]]:
@@ -51,6 +51,10 @@ def with_named_groups(problem: Problem, values: Values) -> tuple[Problem, dict[s
         boundaries[name] = np.setdiff1d(outer, np.concatenate([np.zeros(0, dtype=int), *taken]))
         if not len(boundaries[name]):
             raise InputError(f"boundaries.{name}.where: 'rest' selects nothing: other boundaries took every facet")
+    if problem.axisymmetric:
+        for name, boundary in problem.boundaries.items():
+            if boundary.temperature is not None:
+                _leave_the_axis(mesh, name, boundaries, node_sets)
     named = replace(
         problem,
         mesh=mesh.relabelled(regions=regions, boundaries=boundaries, node_sets=node_sets, notes=tuple(notes)),
@@ -58,6 +62,18 @@ def with_named_groups(problem: Problem, values: Values) -> tuple[Problem, dict[s
         boundaries={name: replace(boundary, where=None) for name, boundary in problem.boundaries.items()},
     )
     return named, contacts
+
+
+def _leave_the_axis(mesh: Mesh, name: str, boundaries: dict[str, Array], node_sets: dict[str, Array]) -> None:
+    """The axis is inside a body of revolution, not part of its surface."""
+    on_axis = mesh.nodes[:, 0] <= 1e-9 * mesh.extent
+    sides = boundaries[name][~on_axis[mesh.side_nodes(boundaries[name])].all(axis=1)]
+    nodes = node_sets.get(name, sides[:0])
+    if not len(sides) and on_axis[nodes].all():
+        raise InputError(f"boundaries.{name}: lies on the axis, which has no area to take a temperature; remove it")
+    boundaries[name] = sides
+    if name in node_sets:
+        node_sets[name] = np.union1d(nodes[~on_axis[nodes]], mesh.side_nodes(sides))
 
 
 def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str], outer: Array | None = None) -> Array:
@@ -75,9 +91,9 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
     owners = mesh.cells[members // mesh.facets_per_cell] if sides else mesh.cells
     edges = [np.linalg.norm(mesh.nodes[owners[:, a]] - mesh.nodes[owners[:, b]], axis=1) for a, b in mesh.kind.edges]
     reach = (np.minimum(1e-5 * mesh.extent, 1e-2 * np.min(edges, axis=0)) + mesh.roundoff)[:, None]
-    constants = values.constants(expression, geometric=True)
+    constants = values.constants(expression, COORDINATE)
 
-    def holds(reference: Array) -> Array:
+    def holds(reference: Array, tree: ast.expr = expression.tree) -> Array:
         """For each member and each reference point: equalities at every corner, inequalities at the point."""
         points = positions @ kind.tabulate(reference)[0]
 
@@ -93,7 +109,7 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
             beyond = gap < 0 if isinstance(operator, ast.Lt | ast.LtE) else gap > 0
             return beyond | equal if isinstance(operator, ast.LtE | ast.GtE) else beyond & ~equal
 
-        return np.broadcast_to(evaluate(expression.tree, constants, compare) != 0, points.shape[1:])
+        return np.broadcast_to(evaluate(tree, constants, compare) != 0, points.shape[1:])
 
     chosen = holds(kind.centre[None])
     things = "outer facets" if sides else "cells"
@@ -101,7 +117,12 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
         low, high = mesh.position(mesh.nodes.min(axis=0)), mesh.position(mesh.nodes.max(axis=0))
         raise InputError(
             f"{key}: {where!r} selects no {things}; check it against the mesh, which spans {low} to {high}"
+            + (" (on a curve, corners may lie off it: use < or >)" if sides and "hypot" in expression.text else "")
         )
+    tree = expression.tree
+    for part in tree.values if isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.Or) else ():
+        if not holds(kind.centre[None], part).any():
+            notes.append(f"{key}: the part {ast.unparse(part)!r} selects no {things}; correct or remove it")
     cut = int((holds(kind.centre + 0.8 * (kind.linear.reference - kind.centre)) != chosen).any(axis=1).sum())
     if cut:
         notes.append(

@@ -2,10 +2,12 @@
 
 import inspect
 import keyword
+import os
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from heatcases.errors import InputError, suggest
 from heatcases.model.expressions import FUNCTIONS, Expression, Names, evaluate, names_in
 from heatcases.model.fields import ANY, NOWHERE, At, Field, Range
 from heatcases.model.problem import Table
+from heatcases.model.table_files import read_table
 from heatcases.units import ABSOLUTE_ZERO, Quantity
 
 # These stand where an SI unit would, for the two things whose bare numbers need not be SI.
@@ -52,7 +55,7 @@ class Values:
         # Python reads names in this normal form.
         self._parameters = {unicodedata.normalize("NFKC", str(name)): value for name, value in parameters.items()}
         self._reading: list[str] = []
-        self._known: dict[tuple[str, bool, bool], float] = {}
+        self._known: dict[tuple[str, bool, str | None], float] = {}
         for name, value in self._parameters.items():
             if not name.isidentifier() or keyword.iskeyword(name) or name in {*_VARIABLES, *FUNCTIONS, "pi"}:
                 raise InputError(f"parameters.{name}: an expression could not use this name; choose another")
@@ -74,7 +77,9 @@ class Values:
         if unit == TEMPERATURE and allowed is ANY:
             allowed = Range(self.absolute_zero, rule=f"cannot be below absolute zero ({self.absolute_zero:g})")
         value = self._behind(value)
-        if isinstance(value, Table):
+        if isinstance(value, Table) and value.file is not None:
+            field = self._table_file(value, key, unit, allowed, set(varies) - set("t" * (not self.transient)))
+        elif isinstance(value, Table):
             field = self._table(value, key, unit, allowed)
         elif isinstance(value, str) and (quantity := Quantity.parse(value)) is not None:
             field = Field.uniform(key, self._convert(quantity, key, unit))
@@ -95,9 +100,10 @@ class Values:
             return Field.uniform(key, float(field(NOWHERE)))
         return field
 
-    def constants(self, expression: Expression, geometric: bool) -> dict[str, float]:
-        """The parameters that an expression uses. In a geometric one, lengths are in the mesh's unit."""
-        located = not expression.names.isdisjoint("xyz")
+    def constants(self, expression: Expression, unit: str) -> dict[str, float]:
+        """The parameters of an expression that gives this unit. In a coordinate, lengths are in the mesh's unit."""
+        geometric = unit == COORDINATE
+        located = None if expression.names.isdisjoint("xyz") else "K" if unit == TEMPERATURE else unit
         self._check_axes(expression.names, expression.key)
         found = {"pi": np.pi}
         for name in sorted(expression.names - set(_VARIABLES) - {"pi"}):
@@ -111,18 +117,19 @@ class Values:
         return dict(zip("xyz", x if self.scale == 1 else x / self.scale, strict=False))
 
     def _behind(self, value: Any) -> Any:
-        """A lone parameter stands for its own text, so that its unit is checked."""
+        """A lone parameter that is a quantity stands for its own text, so that its unit is checked."""
+        found = value
         for _ in self._parameters:
-            if isinstance(value, str):
-                value = self._parameters.get(unicodedata.normalize("NFKC", value.strip()), value)
-        return value
+            if isinstance(found, str):
+                found = self._parameters.get(unicodedata.normalize("NFKC", found.strip()), found)
+        return found if isinstance(found, str) and Quantity.parse(found) else value
 
     def _convert(self, quantity: Quantity, key: str, unit: str) -> float:
         if unit == TEMPERATURE:
             return quantity.temperature(self.temperature_unit, key)
         return quantity.to("m", key) / self.scale if unit == COORDINATE else quantity.to(unit, key)
 
-    def _parameter(self, name: str, user: str, geometric: bool, located: bool) -> float:
+    def _parameter(self, name: str, user: str, geometric: bool, located: str | None) -> float:
         key, value = f"parameters.{name}", self._parameters[name]
         if not isinstance(value, str):
             return float(value)
@@ -142,10 +149,17 @@ class Values:
                 names[other] = self._parameter(other, user, geometric, located)
         finally:
             self._reading.pop()
-        self._known[name, geometric, located] = self.number(float(expression(names)), key, "")
-        return self._known[name, geometric, located]
+        number = self.number(float(expression(names)), key, "")
+        if geometric and self.scale != 1:
+            in_si = self._parameter(name, user, False, None)
+            if not np.isclose(number * self.scale ** np.arange(-3.0, 4), in_si, rtol=1e-9, atol=0).any():
+                raise InputError(f"{key}: adds bare numbers to lengths that have a unit; give each of them its unit")
+        self._known[name, geometric, located] = number
+        return number
 
-    def _quantity_in_expression(self, quantity: Quantity, key: str, user: str, geometric: bool, located: bool) -> float:
+    def _quantity_in_expression(
+        self, quantity: Quantity, key: str, user: str, geometric: bool, located: str | None
+    ) -> float:
         magnitude, powers = quantity.in_si(key)
         if powers == {"[temperature]": 1}:
             if abs(quantity.temperature(self.temperature_unit, key) - magnitude) > 1e-9:
@@ -156,10 +170,11 @@ class Values:
         elif "[length]" in powers and self.scale != 1:
             if geometric:
                 return magnitude / self.scale ** powers["[length]"]
-            if located and set(powers) == {"[length]"}:
+            # A quantity of the value's own kind is a factor or a term of it. Any other would be set against x.
+            if located is not None and (set(powers) == {"[length]"} or not quantity.is_like(located)):
                 raise InputError(
                     f"{user}: mixes coordinates, which are in the mesh's unit, with {key} = '{quantity}', which "
-                    "would be in metres; give that parameter as a bare number in the unit that you mean"
+                    "would be in SI; give that parameter as a bare number in the unit that you mean"
                 )
         return magnitude
 
@@ -173,7 +188,7 @@ class Values:
         return variables, lambda at: {"t": at.t, "T": at.T, **(self.coordinates(at.x) if "x" in variables else {})}
 
     def _expression(self, expression: Expression, unit: str) -> Field:
-        constants = self.constants(expression, geometric=unit == COORDINATE)
+        constants = self.constants(expression, unit)
         variables, arguments = self._arguments(expression.names)
         return Field(
             expression.key,
@@ -195,10 +210,25 @@ class Values:
 
         def call(at: At) -> Any:
             given = arguments(at)
+            given = {name: given[name] for name in names}
             with np.errstate(all="ignore"):
-                return np.asarray(function(**{name: given[name] for name in names}), dtype=float)
+                try:
+                    return np.asarray(function(**given), dtype=float)
+                except (TypeError, ValueError):  # written for one number at a time
+                    return np.vectorize(function, otypes=[float])(**given)
 
         return Field(key, call, variables)
+
+    def _table_file(self, table: Table, key: str, unit: str, allowed: Range, possible: set[str]) -> Field:
+        if not isinstance(table.file, str | os.PathLike) or any(
+            v is not None for v in (table.values, table.T, table.t)
+        ):
+            raise InputError(f"{key}: a table has either a file's name, or its values with T or t")
+        try:
+            rows = read_table(Path(table.file), "K" if unit == TEMPERATURE else unit, possible)
+        except InputError as error:
+            raise InputError(f"{key}: {table.file}: {error}") from None
+        return replace(self._table(rows, f"{key}: {table.file}", unit, allowed), key=key)
 
     def _table(self, table: Table, key: str, unit: str, allowed: Range) -> Field:
         if (table.T is None) == (table.t is None):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from heatcases.analysis.solution import Solution
+from heatcases.model.terms import Touching
 from heatcases.output import fields
 from heatcases.output.figures import colour, legend_below, new_figure, plain
 from heatcases.output.groups import groups_figure
@@ -62,7 +63,11 @@ def pictures(solution: Solution) -> Iterator[Picture]:
         yield titled("heat-flux", heading, ": colour shows its size, and arrows its direction", figure)
 
     probes = {name: point * mesh.scale for name, point in solution._model.probes.items()}
-    figure = groups_figure(mesh, problem.regions, problem.boundaries, probes, views)
+    contacts = {
+        f"{term.account} (contact)": term.members for term in solution._model.terms if isinstance(term, Touching)
+    }
+    drawn = mesh.relabelled(boundaries={**mesh.boundaries, **contacts})
+    figure = groups_figure(drawn, problem.regions, [*problem.boundaries, *contacts], probes, views)
     yield titled("mesh", f"Mesh of {len(mesh.cells):,} cells", ", with its regions, boundaries and probes", figure)
 
     history = solution.history

@@ -44,7 +44,8 @@ class Bounds:
                 self._low = self._low if (net > 0.1).all() else -np.inf
                 self._high = self._high if (net < -0.1).all() else np.inf
 
-    def update(self, state: State) -> None:
+    def widen(self, state: State) -> None:
+        """Takes in what drives the body now. Where nothing bounds it below, it must still stay above 0 K."""
         temperature = state.temperature
         fixed = temperature[self._system.held]
         limits = [(self._low, self._high), (fixed.min(initial=np.inf), fixed.max(initial=-np.inf))]
@@ -55,6 +56,13 @@ class Bounds:
                     break
         self._drivers = [integral for integral in self._drivers if integral.term.variables & {"t", "T"}]
         self._low, self._high = min(low for low, _ in limits), max(high for _, high in limits)
+        if self._low == -np.inf:
+            check_physical(self._system, state)
+
+    def judge(self, state: State) -> None:
+        """Holds a result to the bounds."""
+        check_physical(self._system, state)
+        temperature = state.temperature
         coldest, hottest = int(temperature.argmin()), int(temperature.argmax())
         self._seen = [min(self._seen[0], temperature[coldest]), max(self._seen[1], temperature[hottest])]
         for verb, excess, node in (

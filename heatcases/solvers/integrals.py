@@ -51,7 +51,12 @@ class Integral:
         term = self.term
         degree, curved = degrees(self.model, term)
         for patch in patches(self.model.mesh, term.members, degree, sides=term.on_sides, curved_degree=curved):
-            yield patch, self.model.section.weight(at_points(patch, term, None, 0.0), term.through_faces)
+            section = self.model.section
+            if isinstance(term, Touching):  # where the section steps at a contact, the smaller one touches
+                hair = (1e-12 * self.model.mesh.extent + self.model.mesh.roundoff) * patch.normals
+                yield patch, np.minimum(section.weight(At(patch.x + hair)), section.weight(At(patch.x - hair)))
+            else:
+                yield patch, section.weight(at_points(patch, term, None, 0.0), term.through_faces)
 
     def points(self, temperature: Array | None, time: float) -> Iterator[tuple[Patch, Any, At]]:
         for patch, weight in self._cut() if self._kept is None else self._kept:

@@ -37,11 +37,7 @@ def peak_times(model: Model, end: float, temperature: float) -> Array:
         if field.exact_slope is not None:
             continue
         x = model.mesh.nodes[nodes].T[:, :, None]
-        try:
-            values = field.function(At(x, samples, temperature))
-        except (TypeError, ValueError):  # a function that takes one time at a call
-            samples = samples[::10]
-            values = np.column_stack([np.ravel(field.function(At(x, t, temperature))) for t in samples])
+        values = field.function(At(x, samples, temperature))
         signal = np.nan_to_num(np.atleast_2d(values)).mean(axis=0) + 0 * samples
         change = np.diff(signal)
         moving = np.flatnonzero(np.abs(change) > 1e-12 * np.abs(signal).max())

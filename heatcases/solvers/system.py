@@ -12,6 +12,7 @@ from heatcases.model.fields import At
 from heatcases.model.model import Model
 from heatcases.model.terms import Contribution, OwnForm, variables_of
 from heatcases.solvers.integrals import Block, Integral, moves_heat_only, nodal_sum
+from heatcases.solvers.kirchhoff import Potential, has_potential
 from heatcases.solvers.sparse import Pattern, assemble, by_differences
 from heatcases.solvers.storage import Stores
 
@@ -49,8 +50,9 @@ class System:
         conducting = [term for term in model.terms if term.conserves and _constant(term.matrix_fields)]
         self.conduction = assemble((block for term in conducting for block in Integral(model, term).matrices()), size)
         for term in model.terms:
-            if term not in conducting:
+            if term not in conducting and not has_potential(term):
                 self._add(term)
+        self._potentials = [Potential(model, term) for term in model.terms if has_potential(term)]
         self._drain = vstack(self._drains, format="csr")
 
     def _add(self, term: Contribution) -> None:
@@ -98,6 +100,8 @@ class System:
         if self.exchange.nnz:
             outflow += self.exchange @ temperature
             supplied -= self._drain @ temperature
+        for potential in self._potentials:
+            outflow += potential.outflow(temperature)
         for integral, matrix_varies, load_varies, account in self.varying:
             taken = nodal_sum(integral.actions(temperature, time) if matrix_varies else (), self.size)
             if load_varies:
@@ -113,6 +117,7 @@ class System:
         constants, blocks = [], list[tuple[float, Block]]()
         if weight:
             constants += [(weight, self.conduction), (weight, self.exchange)]
+            constants += [(weight, part.derivative(state.temperature, exact)) for part in self._potentials]
             blocks += [(weight, block) for block in self._derivatives(state, exact)]
         if inertia:
             assert self.stores is not None

@@ -10,7 +10,7 @@ from heatcases.arrays import Array
 from heatcases.errors import SolveError
 from heatcases.limits import MAX_STEPS
 from heatcases.model.fields import Unphysical
-from heatcases.solvers.bounds import Bounds, check_physical
+from heatcases.solvers.bounds import Bounds
 from heatcases.solvers.newton import Equation, Newton
 from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.stability import StabilityGuard
@@ -76,6 +76,7 @@ class March:
                 self._restart()
 
     def _saved(self) -> Saved:
+        self.bounds.judge(self._state)
         stored = float((self._state.stored - self._stored_at_start).sum())
         return Saved(self._state, self._time, self._steps, self._supplied.copy(), self._through_fixed.copy(), stored)
 
@@ -88,7 +89,7 @@ class March:
             # The nodes next to a fixed one store some of it.
             own = jump[self._held]
             self._through_fixed += own + (jump.sum() - own.sum()) * np.abs(own) / np.abs(own).sum()
-        self.bounds.update(self._state)
+        self.bounds.widen(self._state)
 
     def _fixed_step(self, stop: float, reading: float) -> None:
         step = self._schedule.step
@@ -115,8 +116,7 @@ class March:
             end = stop if count == 1 else self._time + length
             try:
                 step = self._try(length, reading if count == 1 else end, iterations=15)
-                check_physical(self._system, step.stages[-1])
-                error = self._error(step)
+                error = self._error(step, end)
             except SolveError as failure:
                 cause, self._wanted = failure, length / 4
                 continue
@@ -150,22 +150,27 @@ class March:
             stages.append(self._newton.solve(guess, equation, iterations))
         return _Step(stages, length, equation)
 
-    def _error(self, step: _Step) -> float:
-        """The step's own error, over what it may be if the error at the end is to meet the tolerance."""
-        assert self._scheme.error is not None
-        final = step.stages[-1]
+    def _error(self, step: _Step, end: float) -> float:
+        """The step's own error, over what it may be if the errors at the saved times are to meet the tolerance."""
+        system, final = self._system, step.stages[-1]
+        assert self._scheme.error is not None and system.stores is not None
         heat = step.length * sum(w * stage.outflow for w, stage in zip(self._scheme.error, step.stages, strict=True))
-        error = np.abs(self._newton.solver(final, step.equation)(np.asarray(heat)[self._system.free])).max(initial=0)
+        heat = np.asarray(heat)[system.free]
         low, high = min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())
         span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
         tolerance = self._schedule.tolerance or DEFAULT_TOLERANCE * span
         # The errors of many steps add up, and a second-order scheme takes more of them as this root.
-        allowed = tolerance * min(0.3, 2 * (tolerance / span) ** 0.5)
-        return float(error / max(allowed, 1e-13 * max(abs(low), abs(high)))) if np.isfinite(error) else np.inf
+        allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
+        error = np.abs(self._newton.solver(final, step.equation)(heat)).max(initial=0)
+        if not system.stores.linear and error > 0.1 * allowed:
+            # Each node that melts leaves a sharp error that soon spreads out. What counts is what is left of it.
+            lapse = (self._schedule.saves[np.searchsorted(self._schedule.saves, end)] - end) / 2
+            lasting = Newton(system).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
+            error = max(np.abs(lasting).max(initial=0), error * allowed / (10 * tolerance))
+        return float(error / allowed) if np.isfinite(error) else np.inf
 
     def _accept(self, step: _Step, end: float) -> None:
         final, held = step.stages[-1], self._held
-        check_physical(self._system, final)
         self._through_fixed += final.stored[held] - self._state.stored[held]
         for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
             if weight:
@@ -173,7 +178,7 @@ class March:
                 self._through_fixed += step.length * weight * stage.outflow[held]
         self._state, self._time, self._steps = final, end, self._steps + 1
         self._range = [min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())]
-        self.bounds.update(final)
+        self.bounds.widen(final)
 
 
 def _merged(saves: Array, others: Array, gap: float) -> Array:

@@ -86,3 +86,33 @@ def test_a_sleeve_on_a_pipe():
     resistance = (np.log(2) / 2 + 1 / (4 * 2) + np.log(1.5) / 5) / (2 * np.pi * 0.5)
     assert solution.temperature.max() == pytest.approx(30 * resistance, rel=1e-7)
     assert solution.contact_flow["joint"] == pytest.approx(-30)
+
+
+@pytest.mark.parametrize("name", ["triangle", "quad9", "tetra10", "hexahedron"])
+def test_an_insulator_around_a_contact_does_not_short_it(name):
+    regions = SLABS | {"mould": Region(where="y > 0.5", conductivity=1e-9)}
+    solution = solve(slabs(shuffled(unit_box(name, 4)), regions=regions))
+    assert (solution.heat_flow["hot"], solution.contact_flow["joint"]) == pytest.approx((FLOW / 2, FLOW / 2), rel=1e-7)
+
+
+def test_the_smaller_section_touches_at_a_step():
+    solution = solve(slabs(unit_box("line"), area="where(x < 0.5, 1, 2)"))
+    assert solution.heat_flow["hot"] == pytest.approx(100 / (0.25 + 0.1 + 0.05))
+
+
+@pytest.mark.parametrize(
+    ("start", "complaint"),
+    [
+        ((1, 1), "meet in a point"),
+        ((1, 1, 0), "meet in a point"),
+        ((1, 1, 1), "meet in a point"),
+        ((1.1, 0), "2 separate"),
+    ],
+)
+def test_parts_that_barely_meet_or_just_miss_get_a_warning(start, complaint):
+    box = Mesh.grid(*[(0, 1)] * len(start), cells=2, order=1)
+    nodes, index = np.unique(np.vstack([box.nodes, box.nodes + start]), axis=0, return_inverse=True)
+    mesh = Mesh.from_cells(nodes, index[np.vstack([box.cells, box.cells + len(box.nodes)])], first=0)
+    skin = {"skin": Boundary(where="rest", temperature=1)}
+    (warning,) = solve(Problem(mesh=mesh, regions={"all": Region(conductivity=1)}, boundaries=skin)).warnings
+    assert complaint in warning

@@ -8,7 +8,8 @@ import skfem
 from scipy.special import i0, i1, k0, k1
 from skfem.helpers import grad
 
-from heatcases import Boundary, Convection, Mesh, Problem, Region, Term, solve
+from heatcases import Boundary, Convection, InputError, Mesh, Problem, Region, Term, solve
+from heatcases.mesh.refine import refined, with_order
 
 
 def test_a_plate_that_convects_off_both_faces_is_a_fin():
@@ -137,3 +138,35 @@ def test_a_thin_layer_is_told_from_its_neighbour():
         )
     )
     assert solution.heat_flow["under"] == pytest.approx(0.09 / (0.1 + 1 + 0.3 - 1e-6), rel=1e-9)
+
+
+def test_the_axis_takes_no_fixed_temperature():
+    wire = Problem(
+        mesh=Mesh.grid((0, 2), cells=2),
+        axisymmetric=True,
+        regions={"all": Region(conductivity=1, source=1)},
+        boundaries={"skin": Boundary(where="rest", temperature=0)},
+    )
+    assert solve(wire).temperature[0] == pytest.approx(1)
+    with pytest.raises(InputError, match="on the axis"):
+        solve(replace(wire, boundaries={"axis": Boundary(where="x == 0", temperature=0)}))
+
+
+def test_a_dead_half_of_a_condition_gets_a_warning():
+    boundaries = {"a": Boundary(where="x == 0 or x == 4.1", temperature=1)}
+    (warning,) = solve(replace(LAYERS, regions={"all": Region(conductivity=1)}, boundaries=boundaries)).warnings
+    assert "'x == 4.1' selects no" in warning
+
+
+@pytest.mark.parametrize("cell", ["quad", "triangle"])
+def test_an_inner_line_of_nodes_stays_a_line_when_refined(cell):
+    mesh = Mesh.grid((0, 1), (0, 1), cells=2, cell=cell, order=1)
+    mesh = refined(with_order(mesh.relabelled(node_sets={"middle": np.array([1, 4, 7])}), 2))
+    boundaries = {"middle": Boundary(temperature=100), "end": Boundary(where="x == 0", temperature=0)}
+    solution = solve(Problem(mesh=mesh, regions={"all": Region(conductivity=1)}, boundaries=boundaries))
+    assert solution.heat_flow["middle"] == pytest.approx(200) and not solution.warnings
+
+
+def test_a_function_may_be_written_for_one_number_at_a_time():
+    regions = {"all": Region(conductivity=lambda x: 1 if x < 2 else 2)}
+    assert solve(replace(LAYERS, regions=regions)).heat_flow["a"] == pytest.approx(1 / 3)

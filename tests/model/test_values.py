@@ -19,10 +19,13 @@ from heatcases.model.values import COORDINATE, TEMPERATURE, Values
         ("3 h", "s", 10800),
         ("2 cm²", "m2", 2e-4),
         ("80 %", "", 0.8),
-        *[(f"52 {unit}", "W/(m K)", 52) for unit in ("W/mK", "W/m K", "W/m/K", "W/(m·°C)", "W/m.K", "W m-1 K-1")],
+        *[
+            (f"52 {unit}", "W/(m K)", 52)
+            for unit in ("W/mK", "W/m K", "W/m-K", "W/m/K", "W/(m·°C)", "W/m.K", "W m-1 K-1")
+        ],
         ("1 W/mmK", "W/(m K)", 1000),
         ("1 Btu/(hr ft degF)", "W/(m K)", 1.730735),
-        *[(f"25 {unit}", "W/(m2 K)", 25) for unit in ("W/m2K", "W/m²K", "W/m^2/K", "W/(m**2*K)", "W/m2°C")],
+        *[(f"25 {unit}", "W/(m2 K)", 25) for unit in ("W/m2K", "W/m2-K", "W/m²K", "W/m^2/K", "W/(m**2*K)", "W/m2°C")],
         ("0.13 m2K/W", "m2 K/W", 0.13),
         ("0.5 kJ/kgK", "J/(kg K)", 500),
         ("7.8 g/cm3", "kg/m3", 7800),
@@ -118,3 +121,12 @@ def test_any_text_is_a_finite_value_or_a_clean_error(text, unit):
         assert str(error).startswith("key: ")
     else:
         assert np.isfinite(number)
+
+
+def test_ambiguous_lengths_are_refused_in_a_mesh_that_is_not_in_metres():
+    values = Values({"g": "30 K/km", "q": "2 kW/m3", "L": "100 mm", "H": "L - 0.02"}, scale=1e-3)
+    with pytest.raises(InputError, match="mixes coordinates"):
+        values.field("g * x", "key", TEMPERATURE)
+    with pytest.raises(InputError, match="parameters.H: adds bare numbers"):
+        values.number("H", "key", COORDINATE)
+    assert values.field("q * x / 10", "key", "W/m3")(At(np.array([[0.005]]))) == pytest.approx(1000)

@@ -1,0 +1,93 @@
+"""Rows of numbers as spreadsheets save them, in any language. Where a number could mean two things, that is an error."""
+
+import csv
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from heatcases.errors import InputError
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+_DIGITS = re.compile(r"(?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d*)[\d.,]*")
+_NUMERIC = re.compile(r"[-+]?(?:\d+(?:[ '’]\d{3})*[\d.,]*|[.,]\d+)(?:[eEdD][-+]?\d+)?(?: ?/ ?[\d.,]+)?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]  # without blank rows and comments; an empty cell is ""
+    separator: str
+
+
+def starts_with_number(cell: str) -> bool:
+    return bool(re.match(r"[-+]?[.,]?\d", cell))
+
+
+def split(text: str) -> Sheet:
+    """By the separator that makes the most rows of numbers."""
+    lines = [(number, line) for number, line in enumerate(text.translate(_TIDY).split("\n"), 1) if line.strip()]
+    lines = [(number, line) for number, line in lines if not re.match(r'\s*(#|```|"?sep=."?\s*$)', line)]
+
+    def cells(line: str, separator: str) -> list[str]:
+        if separator == " ":
+            return line.split()
+        try:
+            found = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return [line]
+        return [cell.strip().removeprefix("=").strip("\"' ") for cell in found]
+
+    def score(separator: str) -> tuple[int, int]:
+        rows = [list(filter(None, cells(line, separator))) for _, line in lines[:200]]
+        rows = [row for row in rows if len(row) > 1]
+        # Between bare commas, "20 100" is two numbers, not twenty thousand.
+        spaced = any(" " in cell for row in rows for cell in row if _NUMERIC.fullmatch(cell) and "/" not in cell)
+        plain = sum(all(map(_NUMERIC.fullmatch, row)) for row in rows) * (separator != "," or not spaced)
+        return plain, sum(all(map(starts_with_number, row)) for row in rows) * (not plain)
+
+    separator = max(_SEPARATORS, key=score) if any(max(map(score, _SEPARATORS))) else ";"
+    rows = [Row(number, cells(line, separator)) for number, line in lines]
+    return Sheet([row for row in rows if any(row.cells)], separator)
+
+
+def with_decimal_points(rows: Iterable[Row], separator: str) -> list[Row]:
+    """These rows of numbers with a point for their decimal mark, and nothing between thousands."""
+    rows = list(rows)
+    evidence: dict[str, tuple[int, str]] = {}
+    doubtful: dict[str, tuple[int, str]] = {}
+    for line, cells in rows:
+        for cell in cells:
+            for digits in _DIGITS.findall(cell):
+                marks = re.findall(r"[.,]", digits)
+                if grouped := _GROUPED.fullmatch(digits):
+                    doubtful.setdefault(grouped[1], (line, cell))
+                elif marks:
+                    repeated = marks.count(marks[-1]) > 1
+                    evidence.setdefault(".,".replace(marks[-1], "") if repeated else marks[-1], (line, cell))
+    if len(evidence) > 1:
+        (first, point), (second, comma) = evidence["."], evidence[","]
+        raise InputError(f"line {first} has {point!r} but line {second} has {comma!r}; use one decimal mark throughout")
+    usual = "," if separator == ";" else "."
+    for mark, (line, cell) in doubtful.items():
+        if not evidence and (mark != usual or len(doubtful) > 1):
+            raise InputError(
+                f"line {line}: {cell!r} is ambiguous, since {mark!r} may mark decimals or thousands; "
+                "save the numbers without thousands marks, or with another number of decimals"
+            )
+    decimal = next(iter(evidence), usual)
+    thousands = ".,".replace(decimal, "")
+
+    def plain(digits: str, line: int) -> str:
+        if thousands in digits and not re.fullmatch(rf"\d{{1,3}}(\{thousands}\d{{3}})+(\{decimal}\d*)?", digits):
+            raise InputError(f"line {line}: {digits!r} is not a number; check its separators")
+        return re.sub(rf"[ '’\{thousands}]", "", digits).replace(decimal, ".")
+
+    def converted(row: Row) -> Row:
+        return Row(row.line, [_DIGITS.sub(lambda digits: plain(digits[0], row.line), cell) for cell in row.cells])
+
+    return list(map(converted, rows))

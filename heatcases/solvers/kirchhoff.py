@@ -1,0 +1,50 @@
+"""Conduction whose one conductivity depends on temperature alone, through Kirchhoff's potential θ = ∫ k dT.
+
+Then k ∇T = ∇θ, and θ is interpolated like T. The matrix is constant, and the equations stay continuous and
+monotone where k jumps, as at a melting point. With k sampled at quadrature points they may have no solution there.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from heatcases.arrays import Array, mask
+from heatcases.model.antiderivative import Antiderivative
+from heatcases.model.fields import NOWHERE, Field
+from heatcases.model.model import Model
+from heatcases.model.terms import Conduction, Contribution
+from heatcases.solvers.integrals import Integral
+from heatcases.solvers.sparse import assemble, by_differences
+
+
+def has_potential(term: Contribution) -> bool:
+    return isinstance(term, Conduction) and len(term.conductivity) == 1 and term.variables == {"T"}
+
+
+class Potential:
+    def __init__(self, model: Model, term: Contribution) -> None:
+        assert isinstance(term, Conduction)
+        self._model, self._size, ((self._conductivity,),) = model, len(model.mesh.nodes), term.conductivity
+        unit = replace(term, conductivity=((Field.uniform("conductivity", 1.0),),))
+        self._matrix = assemble(Integral(model, unit).matrices(), self._size)
+        self._nodes = np.flatnonzero(mask(model.mesh.cells[term.members].ravel(), self._size))
+        self._integral: Antiderivative | None = None
+
+    def outflow(self, temperature: Array) -> Array:
+        own = temperature[self._nodes]
+        if self._integral is None:  # counted from near the temperatures in use, which keeps the digits
+            datum = float(own.mean()) if len(own) else 0.0
+            self._integral = Antiderivative([self._conductivity], datum, self._model.absolute_zero)
+        potential = np.zeros(self._size)
+        potential[self._nodes] = self._integral(own)
+        return self._matrix @ potential if self._model.schedule else by_differences(self._matrix, potential)
+
+    def derivative(self, temperature: Array, exact: bool) -> csr_array:
+        """Unless `exact`, the symmetric matrix that has the same eigenvalues."""
+        conductivity, matrix = np.zeros(self._size), self._matrix
+        conductivity[self._nodes] = self._conductivity(NOWHERE.with_temperature(temperature[self._nodes]))
+        factors = conductivity[matrix.indices]
+        if not exact:
+            factors = np.sqrt(factors * np.repeat(conductivity, np.diff(matrix.indptr)))
+        return csr_array((matrix.data * factors, matrix.indices, matrix.indptr), matrix.shape)
