@@ -1,4 +1,4 @@
-"""Rows of numbers as spreadsheets save them, in any language. Where a number could mean two things, that is an error."""
+"""Rows of numbers as spreadsheets save them, in any language. A number that could mean two things is an error."""
 
 import csv
 import re
@@ -48,7 +48,7 @@ def split(text: str) -> Sheet:
         # Between bare commas, "20 100" is two numbers, not twenty thousand.
         spaced = any(" " in cell for row in rows for cell in row if _NUMERIC.fullmatch(cell) and "/" not in cell)
         plain = sum(all(map(_NUMERIC.fullmatch, row)) for row in rows) * (separator != "," or not spaced)
-        return plain, sum(all(map(starts_with_number, row)) for row in rows) * (not plain)
+        return plain, sum(sum(map(starts_with_number, row)) > 1 for row in rows) * (not plain)
 
     separator = max(_SEPARATORS, key=score) if any(max(map(score, _SEPARATORS))) else ";"
     rows = [Row(number, cells(line, separator)) for number, line in lines]

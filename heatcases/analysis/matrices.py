@@ -127,7 +127,5 @@ class Matrices:
             integral = Integral(self.model, term)
             for block in integral.loads() if step == "load" else integral.matrices():
                 if step == "capacity" and self.model.schedule is not None and self.model.schedule.lumped:
-                    block = Block(
-                        block.nodes, lumped(block, self.mesh.order).values[:, None] * np.eye(block.nodes.shape[1])
-                    )
+                    block = Block(block.nodes, lumped(block).values[:, None] * np.eye(block.nodes.shape[1]))
                 yield block

@@ -75,7 +75,7 @@ class _Run:
                 heat = self._flows.by_account(saved.supplied, saved.through_fixed)
                 energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
                 solution = self._solution(
-                    saved.state, march.bounds.warnings(), time=saved.time, steps=saved.steps, energy=energy
+                    saved.state, march.warnings(), time=saved.time, steps=saved.steps, energy=energy
                 )
             rows.append((saved.time, solution.probes, solution.heat_flow))
             on_save(solution)

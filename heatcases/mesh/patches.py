@@ -27,9 +27,16 @@ class Table:
 
 
 @cache
-def table(kind: CellType, degree: int, facet: int | None = None) -> Table:
+def table(kind: CellType, degree: int, facet: int | None = None, blend: float = 0.0) -> Table:
+    """With `blend`, the value of each edge's shape function gives this share to each of the edge's corners."""
     if facet is None:
-        return Table(kind, *rule(kind.shape, degree))
+        shapes = Table(kind, *rule(kind.shape, degree))
+        if blend:
+            depth = np.log2([len(support) for support in kind.supports])
+            within = np.array([[set(own) <= set(other) for other in kind.supports] for own in kind.supports])
+            shares = within * blend ** (depth - depth[:, None]) * (1 - 2 * blend) ** depth[:, None]
+            shapes.values = shares @ shapes.values
+        return shapes
     points, weights = rule(kind.facet_type.shape, degree)
     return Table(kind, kind.facet_points(facet, points), weights, facet)
 
@@ -87,7 +94,13 @@ class Patch:
 
 
 def patches(
-    mesh: Mesh, members: Array, degree: int, *, sides: bool = False, curved_degree: int | None = None
+    mesh: Mesh,
+    members: Array,
+    degree: int,
+    *,
+    sides: bool = False,
+    curved_degree: int | None = None,
+    blend: float = 0.0,
 ) -> Iterator[Patch]:
     """Cut cells, or sides, into patches. Cells that are not affine take `curved_degree`, if it is given."""
     cells, facets = np.divmod(members, mesh.facets_per_cell) if sides else (members, None)
@@ -97,7 +110,7 @@ def patches(
             rows = np.flatnonzero((straight == affine) & (facets == facet))
             if not len(rows):
                 continue
-            shapes = table(mesh.kind, degree if affine or curved_degree is None else curved_degree, facet)
+            shapes = table(mesh.kind, degree if affine or curved_degree is None else curved_degree, facet, blend)
             width = max(mesh.cells.shape[1] ** 2, len(shapes.weights) * mesh.dimension**2)
             for chunk in chunks(len(rows), max(_CHUNK_ENTRIES // width, 256)):
                 yield Patch(mesh, cells[rows[chunk]], shapes, affine, rows[chunk])

@@ -19,6 +19,7 @@ from heatcases.model.groups import group
 from heatcases.model.materials import read_materials
 from heatcases.model.model import Model, Section
 from heatcases.model.problem import Boundary, Contact, Problem, Region, Term, Time
+from heatcases.model.reach import reachable
 from heatcases.model.schedule import read_schedule
 from heatcases.model.selection import with_named_groups
 from heatcases.model.terms import Conduction, Contribution, OwnForm, Touching
@@ -70,7 +71,7 @@ def build_model(problem: Problem) -> Model:
         expect(term, Term, f"terms[{number}]")
         (stores if term.capacity else terms).append(_own_form(term, f"terms[{number}]", mesh, values))
     accounts = [*problem.boundaries, *(term.account for term in terms if not isinstance(term, Touching))]
-    return Model(
+    model = Model(
         mesh=mesh,
         section=conditions.section,
         terms=tuple(terms),
@@ -90,6 +91,8 @@ def build_model(problem: Problem) -> Model:
             dict.fromkeys([*notes, *materials.warnings, *shared_facets(problem, mesh), *fixed_points(fixed, mesh)])
         ),
     )
+    values.reach = reachable(model)
+    return model
 
 
 def check_complete(model: Model) -> None:

@@ -14,29 +14,24 @@ from heatcases.model.fields import At, Field
 
 
 class Enthalpy:
-    """The integral over temperature, from `datum`, of a sum of products of fields."""
+    """The integral over temperature, from `datum`, of a product of fields."""
 
-    def __init__(self, products: Sequence[Sequence[Field]], datum: float, absolute_zero: float) -> None:
-        self.fields = tuple(field for factors in products for field in factors)
+    def __init__(self, factors: Sequence[Field], datum: float, absolute_zero: float) -> None:
+        self.fields = tuple(factors)
         for field in self.fields:
             if field.variables >= {"x", "T"}:
                 raise InputError(
                     f"{field.key}: cannot depend on both position and T; put the position in the density and T in "
                     "the specific heat, or use more regions"
                 )
-        self._parts = [
-            (
-                [field for field in factors if "T" not in field.variables],
-                Antiderivative([field for field in factors if "T" in field.variables], datum, absolute_zero),
-            )
-            for factors in products
-        ]
+        self._steady = [field for field in factors if "T" not in field.variables]
+        self._integral = Antiderivative([field for field in factors if "T" in field.variables], datum, absolute_zero)
 
     def __call__(self, at: At) -> Any:
-        return sum(product(steady, at) * integral(at.T) for steady, integral in self._parts)
+        return product(self._steady, at) * self._integral(at.T)
 
     def capacity(self, at: At) -> Any:
-        return sum(product([*steady, *integral.fields], at) for steady, integral in self._parts)
+        return product(self.fields, at)
 
 
 def melting(latent_heat: float, low: float, high: float) -> Field:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
 from heatcases.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_LENGTH
 
@@ -69,7 +70,7 @@ _HINTS: dict[type, str] = {
 _SYNTAX_HINTS = {
     r"(?<![=<>!])=(?!=)": "write == for an equality",
     r"^[-+]?\d+,\d": "write decimals with a point, not a comma",
-    r"\d ?(?!and\b|or\b|if\b|else\b|e[-+]?\d)[A-Za-z°](?!\w*\()": "write * between factors, and put a number with a unit in a parameter",
+    r"\d ?(?!and\b|or\b|if\b|else\b|e[-+]?\d)[A-Za-z°]": "write * between factors; a unit belongs in a parameter",
 }
 
 
@@ -116,7 +117,24 @@ class Expression:
         for child in children:
             self._check(child, depth + 1)
 
-    def switches(self) -> Iterator[tuple[ast.expr, Callable[[Any], Any]]]:
+    def kinks(self, constants: Names, variable: str, samples: Array) -> list[float]:
+        """Bisects wherever a switch changes between samples. A later round finds those that an earlier one hid."""
+        switches = [(part, read) for part, read in self._switches() if names_in(part) - set(constants) == {variable}]
+        found = np.zeros(0)
+        for _ in range(3 if switches else 0):
+            for part, read in switches:
+                states = read(evaluate(part, {**constants, variable: samples}))
+                changes = np.flatnonzero(states[1:] != states[:-1])
+                low, high = samples[changes], samples[changes + 1]
+                for _ in range(60 if len(changes) else 0):
+                    middle = (low + high) / 2
+                    same = read(evaluate(part, {**constants, variable: middle})) == states[changes]
+                    low, high = np.where(same, middle, low), np.where(same, high, middle)
+                found = np.union1d(found, high)
+            samples = np.union1d(samples, found)
+        return found.tolist()
+
+    def _switches(self) -> Iterator[tuple[ast.expr, Callable[[Any], Any]]]:
         """Parts, each with a function of its value that changes wherever the expression has a kink or a jump."""
         for node in ast.walk(self.tree):
             operands: list[ast.expr] = []

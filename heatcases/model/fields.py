@@ -1,7 +1,7 @@
 """A value that may vary with position, time and temperature, and that checks itself wherever it is used."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,10 @@ from heatcases.limits import MAX_MAGNITUDE
 
 class Unphysical(SolveError):
     """A temperature, or a property at that temperature, that cannot be. A solver may back off and try again."""
+
+
+class Overflow(Unphysical):
+    """A property past every limit, which says more about the temperature tried than about the property."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,39 @@ class Field:
             places += [f"{name} = {there(axis) / self.scale:.6g}" for name, axis in zip("xyz", at.x, strict=False)]
         value = there(values)
         rule = self.allowed.rule if abs(value) <= MAX_MAGNITUDE else "must be a finite number, within the limit of 1e50"
-        message = f"{self.key}: {rule}, but it is {value:.6g}" + (" at " + ", ".join(places) if places else "")
+        shown = f"{'just past ' * (float(f'{value:.6g}') == self.allowed.high)}{value:.6g}"
+        message = f"{self.key}: {rule}, but it is {shown}" + (" at " + ", ".join(places) if places else "")
         if "T" in self.variables:
-            return Unphysical(f"{message}; make it valid over the temperatures reached, with a table or max()")
+            kind = Overflow if abs(value) > MAX_MAGNITUDE or 0 < value < 1 / MAX_MAGNITUDE else Unphysical
+            return kind(f"{message}; make it valid over the temperatures reached, with a table, min() or max()")
         return InputError(message)
+
+
+def without_jumps(field: Field, absolute_zero: float) -> Field:
+    """Turns each jump in T into a ramp at most 0.002 K wide. Across a true jump, as in a thermostat, no temperature
+    may balance the heat.
+    """
+    kinks = np.array(field.kinks("T", absolute_zero + np.geomspace(1e-3, 1e6, 20_001)))
+    if not len(kinks):
+        return field
+    half = min(1e-3, np.diff(kinks).min(initial=np.inf) / 4)
+    probe = [field.function(At(np.ones((3, 1)), 1.0, kinks + half * shift)) for shift in (-1, -1e-3, 1e-3, 1)]
+    with np.errstate(invalid="ignore"):
+        jumps = kinks[np.abs(probe[2] - probe[1]) > 0.9 * np.abs(probe[3] - probe[0])]
+    if not len(jumps):
+        return field
+
+    def ramped(at: At) -> Any:
+        values = field.function(at)
+        jump = jumps[np.searchsorted((jumps[1:] + jumps[:-1]) / 2, at.T)]
+        share = (at.T - jump) / (2 * half) + 0.5
+        inside = (share > 0) & (share < 1)
+        if not inside.any():
+            return values
+        below, above = (field.function(at.with_temperature(jump + shift)) for shift in (-half, half))
+        return np.where(inside, below + share * (above - below), values)
+
+    def corners(variable: str, samples: Array) -> list[float]:
+        return [*field.kinks(variable, samples), *([*(jumps - half), *(jumps + half)] if variable == "T" else [])]
+
+    return replace(field, function=ramped, kinks=corners)

@@ -58,8 +58,10 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
             result.initial.append((cells, start))
         if "heat_capacity" in material or {"density", "specific_heat"} <= set(material):
             datum = 0.0 if start is None else np.ravel(start(At(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0]
-            enthalpy = Enthalpy(_capacity(material, owner), float(datum), values.absolute_zero)
-            result.stores.append(Storage(members=cells, enthalpy=enthalpy))
+            sensible = ["heat_capacity"] if "heat_capacity" in material else ["density", "specific_heat"]
+            for factors, melting_range in [([material[key] for key in sensible], None), *_latent(material, owner)]:
+                enthalpy = Enthalpy(factors, float(datum), values.absolute_zero)
+                result.stores.append(Storage(members=cells, enthalpy=enthalpy, melting_range=melting_range))
     for name, keys in given.items():
         for key in ("conductivity", "source", "power", "convection"):
             if (key, name) in holders:
@@ -148,14 +150,13 @@ def _conductivity(value: Any, key: str, values: Values, dimension: int) -> tuple
     )
 
 
-def _capacity(material: dict[str, Any], owner: dict[str, str]) -> list[list[Field]]:
-    """Products of fields whose sum is the capacity, in J/(m³ K)."""
-    names = ["heat_capacity"] if "heat_capacity" in material else ["density", "specific_heat"]
-    products = [[material[name] for name in names]]
+def _latent(material: dict[str, Any], owner: dict[str, str]) -> list[tuple[list[Field], Any]]:
+    """The fields whose product is the latent heat as a capacity, and its range; or nothing."""
     if "melting_range" in material and "latent_heat" not in material:
         raise InputError(f"regions.{owner['melting_range']}.melting_range: needs a latent_heat, in J/kg")
     if material.get("latent_heat"):
         for needed in sorted({"density", "melting_range"} - set(material)):
             raise InputError(f"regions.{owner['latent_heat']}.latent_heat: is in J/kg and needs a {needed} too")
-        products.append([material["density"], melting(material["latent_heat"], *material["melting_range"])])
-    return products
+        low, high = material["melting_range"].tolist()
+        return [([material["density"], melting(material["latent_heat"], low, high)], (low, high))]
+    return []

@@ -28,7 +28,7 @@ def read_table(path: Path, unit: str, possible: Collection[str]) -> Table:
     headers, data = rows[:first], rows[first:]
     while sum(map(bool, data[-1].cells)) == 1 and not any(map(starts_with_number, data[-1].cells)):
         data.pop()  # a note under the table
-    columns = sorted({index for row in data for index, cell in enumerate(row.cells) if cell})
+    columns = sorted({index for row in data for index, cell in enumerate(row.cells) if starts_with_number(cell)})
     if len(columns) > 2:
         widest = max(data, key=lambda row: sum(map(bool, row.cells)))
         remedy = "with decimal commas, separate the columns by semicolons; or " * (separator == ",")
@@ -37,8 +37,12 @@ def read_table(path: Path, unit: str, possible: Collection[str]) -> Table:
     def pair(row: Row) -> Row:
         return Row(row.line, [row.cells[index] if index < len(row.cells) else "" for index in columns])
 
-    broken = [row for row in map(pair, headers[-1:]) if any(re.fullmatch(r"[-+\d.,]+", cell) for cell in row.cells)]
-    data = with_decimal_points(map(pair, [*broken, *data]), separator)
+    # Rows of data with a gap or a word in them must not pass for more of the header.
+    while headers and any(re.fullmatch(r"[-+]?[\d.,]*\d", cell) for cell in pair(headers[-1]).cells):
+        if separator == " " and len(headers[-1].cells) > 2:
+            break
+        data.insert(0, headers.pop())
+    data = with_decimal_points(map(pair, data), separator)
     if separator == " ":  # a header's own spaces are not separators
         headers = [Row(line, re.findall(r"\S+(?: ?[(\[].*?[)\]])?", " ".join(cells))) for line, cells in headers]
     headings = [pair(row).cells for row in headers[-2:] if all(pair(row).cells)]
@@ -58,7 +62,7 @@ def _unit(headings: list[str], like: str) -> str:
     """A unit in brackets must be right. One that is only a guess, such as a second row of the header, must fit."""
     for heading in reversed(headings):
         stated = _parts(heading)[1]
-        if stated and stated not in ("-", "1"):
+        if stated and stated not in ("-", "1") and not Quantity(1.0, heading).is_like(like):
             return (Quantity.parse(f"1 {stated}") or Quantity(1.0, stated)).unit
         for guess in [heading, *re.split(r"[_/ ]", heading, maxsplit=1)[1:]]:
             # Alone in the header, "h" or "k" is a name.

@@ -226,6 +226,7 @@ class Storage(Contribution):
     """Its load is the heat stored, and its matrix the derivative of that."""
 
     enthalpy: Enthalpy
+    melting_range: tuple[float, float] | None = None  # if this is latent heat
 
     role = "capacity"
 

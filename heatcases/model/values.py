@@ -14,8 +14,8 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
-from heatcases.model.expressions import FUNCTIONS, Expression, Names, evaluate, names_in
-from heatcases.model.fields import ANY, NOWHERE, At, Field, Range
+from heatcases.model.expressions import FUNCTIONS, Expression
+from heatcases.model.fields import ANY, NOWHERE, At, Field, Range, without_jumps
 from heatcases.model.problem import Table
 from heatcases.model.table_files import read_table
 from heatcases.units import ABSOLUTE_ZERO, Quantity
@@ -54,6 +54,7 @@ class Values:
         self.absolute_zero = ABSOLUTE_ZERO[temperature_unit]
         # Python reads names in this normal form.
         self._parameters = {unicodedata.normalize("NFKC", str(name)): value for name, value in parameters.items()}
+        self.reach = (-np.inf, np.inf)  # set once, when the whole problem has been read
         self._reading: list[str] = []
         self._known: dict[tuple[str, bool, str | None], float] = {}
         for name, value in self._parameters.items():
@@ -95,6 +96,8 @@ class Values:
             raise InputError(f"{key}: cannot depend on {_ABSENT[variable]}")
         if "t" in field.variables and not self.transient:
             raise InputError(f"{key}: depends on the time t, but the problem is steady; add [time], or write T")
+        if "T" in field.variables and field.exact_slope is None and allowed is not ANY:
+            field = self._within_reach(field)
         field = replace(field, allowed=allowed, scale=self.scale)
         if not field.variables:
             return Field.uniform(key, float(field(NOWHERE)))
@@ -115,6 +118,15 @@ class Values:
 
     def coordinates(self, x: Array) -> dict[str, Array]:
         return dict(zip("xyz", x if self.scale == 1 else x / self.scale, strict=False))
+
+    def _within_reach(self, field: Field) -> Field:
+        def kinks(variable: str, samples: Array) -> list[float]:
+            return [*field.kinks(variable, samples), *(filter(np.isfinite, self.reach) if variable == "T" else ())]
+
+        def clipped(at: At) -> Any:
+            return field.function(at.with_temperature(np.clip(at.T, *self.reach)))
+
+        return replace(field, function=clipped, kinks=kinks)
 
     def _behind(self, value: Any) -> Any:
         """A lone parameter that is a quantity stands for its own text, so that its unit is checked."""
@@ -190,12 +202,13 @@ class Values:
     def _expression(self, expression: Expression, unit: str) -> Field:
         constants = self.constants(expression, unit)
         variables, arguments = self._arguments(expression.names)
-        return Field(
+        field = Field(
             expression.key,
             lambda at: expression(constants | arguments(at)),
             variables,
-            kinks=lambda variable, samples: _kinks(expression, constants, variable, samples),
+            kinks=lambda variable, samples: expression.kinks(constants, variable, samples),
         )
+        return without_jumps(field, self.absolute_zero) if "T" in variables else field
 
     def _function(self, function: Callable[..., Any], key: str) -> Field:
         try:
@@ -251,21 +264,3 @@ class Values:
             kinks=lambda wanted, samples: points.tolist() if wanted == variable else [],
             exact_slope=lambda temperature: slopes[np.searchsorted(points, temperature, side="right")],
         )
-
-
-def _kinks(expression: Expression, constants: Names, variable: str, samples: Array) -> list[float]:
-    """Bisects wherever a switch changes between samples. A later round finds the switches that an earlier one hid."""
-    switches = [(part, read) for part, read in expression.switches() if names_in(part) - set(constants) == {variable}]
-    found = np.zeros(0)
-    for _ in range(3 if switches else 0):
-        for part, read in switches:
-            states = read(evaluate(part, {**constants, variable: samples}))
-            changes = np.flatnonzero(states[1:] != states[:-1])
-            low, high = samples[changes], samples[changes + 1]
-            for _ in range(60 if len(changes) else 0):
-                middle = (low + high) / 2
-                same = read(evaluate(part, {**constants, variable: middle})) == states[changes]
-                low, high = np.where(same, middle, low), np.where(same, high, middle)
-            found = np.union1d(found, high)
-        samples = np.union1d(samples, found)
-    return found.tolist()

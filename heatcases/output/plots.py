@@ -75,7 +75,12 @@ def pictures(solution: Solution) -> Iterator[Picture]:
         figure = _history(history.time, history.probes, fields.temperature_label(solution))
         yield titled("history-probes", "Temperature at the probes", ", at the saved times", figure)
     if history is not None and history.heat_flow:
-        figure = _history(history.time, history.heat_flow, "Heat flow into the body (W)")
+        # A temperature fixed at t = 0 draws a flow without limit, which would flatten the rest of the plot.
+        flows = history.heat_flow
+        sizes = [max(abs(values[part]) for values in flows.values()) for part in (0, 1)]
+        start = int(sizes[0] > 5 * sizes[1] and len(history.time) > 2)
+        curves = {name: values[start:] for name, values in flows.items()}
+        figure = _history(history.time[start:], curves, "Heat flow into the body (W)")
         yield titled("history-heat-flow", "Heat flow through the boundaries", ", at the saved times", figure)
 
 

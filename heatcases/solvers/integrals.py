@@ -41,6 +41,18 @@ def degrees(model: Model, term: Contribution) -> tuple[int, int]:
     return degree, max(degree, 2 * mesh.order + (2 if mesh.dimension < 3 else 1))
 
 
+def _blend(model: Model, term: Contribution) -> float:
+    """Quadratic shape functions give a simplex's corners, and nodes on an axis, no volume or less than none.
+
+    Where heat is kept at the nodes, each needs some. Sources and exchanges must then share volume in the same way, or
+    even heating would warm the nodes unevenly. These blends give the weights of the scaled diagonal, and of Bernstein.
+    """
+    at_nodes = model.schedule and (model.schedule.lumped or any(getattr(s, "melting_range", 0) for s in model.stores))
+    if not at_nodes or model.mesh.order == 1 or term.on_sides or isinstance(term, Conduction | OwnForm):
+        return 0.0
+    return 0.25 if model.section.axisymmetric else {"triangle": 3 / 38, "tetra": 7 / 54}.get(model.mesh.kind.shape, 0.0)
+
+
 class Integral:
     def __init__(self, model: Model, term: Contribution) -> None:
         self.model, self.term = model, term
@@ -50,7 +62,8 @@ class Integral:
     def _cut(self) -> Iterator[tuple[Patch, Any]]:
         term = self.term
         degree, curved = degrees(self.model, term)
-        for patch in patches(self.model.mesh, term.members, degree, sides=term.on_sides, curved_degree=curved):
+        mesh, blend = self.model.mesh, _blend(self.model, term)
+        for patch in patches(mesh, term.members, degree, sides=term.on_sides, curved_degree=curved, blend=blend):
             section = self.model.section
             if isinstance(term, Touching):  # where the section steps at a contact, the smaller one touches
                 hair = (1e-12 * self.model.mesh.extent + self.model.mesh.roundoff) * patch.normals
@@ -114,15 +127,11 @@ def nodal_sum(blocks: Iterable[Block], size: int) -> Array:
     return total
 
 
-def lumped(block: Block, order: int) -> Block:
-    """Each element's capacity shared among its nodes.
-
-    Row sums leave a quadratic simplex with zero or negative corners, so there the diagonal is scaled instead.
-    """
-    if order == 1:
-        return Block(block.nodes, block.values.sum(axis=2))
-    diagonal = np.einsum("nii->ni", block.values)
-    return Block(block.nodes, diagonal * (block.values.sum(axis=(1, 2)) / diagonal.sum(axis=1))[:, None])
+def lumped(block: Block) -> Block:
+    """Each element's capacity shared among its nodes: by row sums, or by the scaled diagonal if one is not positive."""
+    sums, diagonal = block.values.sum(axis=2), np.einsum("nii->ni", block.values)
+    scaled = diagonal * (sums.sum(axis=1) / diagonal.sum(axis=1))[:, None]
+    return Block(block.nodes, np.where((sums > 0.01 * scaled).all(axis=1, keepdims=True), sums, scaled))
 
 
 def moves_heat_only(block: Block) -> bool:

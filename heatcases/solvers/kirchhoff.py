@@ -30,15 +30,22 @@ class Potential:
         self._matrix = assemble(Integral(model, unit).matrices(), self._size)
         self._nodes = np.flatnonzero(mask(model.mesh.cells[term.members].ravel(), self._size))
         self._integral: Antiderivative | None = None
+        self._usual = 1.0
 
     def outflow(self, temperature: Array) -> Array:
         own = temperature[self._nodes]
         if self._integral is None:  # counted from near the temperatures in use, which keeps the digits
             datum = float(own.mean()) if len(own) else 0.0
+            self._usual = np.median(self._conductivity(NOWHERE.with_temperature(own)))
             self._integral = Antiderivative([self._conductivity], datum, self._model.absolute_zero)
         potential = np.zeros(self._size)
         potential[self._nodes] = self._integral(own)
         return self._matrix @ potential if self._model.schedule else by_differences(self._matrix, potential)
+
+    def emphasise(self, temperature: Array, weights: Array) -> None:
+        """Scales these nodal weights by the conductivity, relative to its usual value."""
+        conductivity = self._conductivity(NOWHERE.with_temperature(temperature[self._nodes]))
+        weights[self._nodes] *= conductivity / self._usual
 
     def derivative(self, temperature: Array, exact: bool) -> csr_array:
         """Unless `exact`, the symmetric matrix that has the same eigenvalues."""

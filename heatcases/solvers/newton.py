@@ -1,17 +1,18 @@
 """Finds the temperatures at which inertia * stored + weight * outflow equals a known vector."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import SolveError
-from heatcases.model.fields import Unphysical
+from heatcases.model.fields import Overflow, Unphysical
 from heatcases.solvers import linear
 from heatcases.solvers.system import State, System
 
-_EPSILON = float(np.finfo(float).eps)
+_ROUNDOFF = 100 * float(np.finfo(float).eps)
 
 
 class NotConverged(SolveError):
@@ -32,6 +33,7 @@ class Newton:
     system: System
     corrections: list[float] = field(default_factory=list)  # of the last solve, in kelvin
     _solvers: dict[tuple[float, float], linear.Solver] = field(default_factory=dict)
+    _diagonal: Array | None = None  # of the last matrix
 
     def residual(self, state: State, equation: Equation) -> Array:
         system = self.system
@@ -42,15 +44,16 @@ class Newton:
             residual += system.model.penalty * (state.temperature - system.imposed(state.temperature, state.time))
         return residual[system.free]
 
-    def solver(self, state: State, equation: Equation, refresh: bool = False, exact: bool = True) -> linear.Solver:
-        """For the free nodes. The last two are kept: a fixed step's, and a shortened one's."""
+    def solver(self, state: State, equation: Equation, refresh: bool = False) -> linear.Solver:
+        """For the free nodes. Of constant matrices the last two are kept: a fixed step's, and a shortened one's."""
         key, system = (equation.inertia, equation.weight), self.system
         solver = self._solvers.pop(key, None)
         if solver is None or refresh:
             solver = None
             while len(self._solvers) > system.constant_matrix:
                 del self._solvers[next(iter(self._solvers))]
-            matrix = system.matrix(state, *key, exact)
+            matrix = system.matrix(state, *key)
+            self._diagonal = matrix.diagonal()
             solver = linear.prepare(matrix[system.free][:, system.free])
         self._solvers[key] = solver
         return solver
@@ -60,7 +63,32 @@ class Newton:
         temperature[self.system.free] += step
         return self.system.evaluate(temperature, state.time)
 
-    def solve(self, state: State, equation: Equation, iterations: int = 100, exact: bool = True) -> State:
+    def persevere(self, state: State, equation: Equation) -> State:
+        """`solve`; and if that fails, the same again, taking the first residual away a part at a time."""
+        try:
+            return self.solve(state, equation, 60)
+        except SolveError as error:
+            if self.system.linear:
+                raise
+            failure = error
+        excess = np.zeros(self.system.size)
+        excess[self.system.free] = self.residual(state, equation)
+        left, stride = 1.0, 0.25
+        for _ in range(200):
+            try:
+                aim = max(left - stride, 0.0)
+                state = self.solve(state, replace(equation, known=equation.known + aim * excess), 25)
+                if aim == 0:
+                    return state
+                left, stride = aim, min(2 * stride, aim)
+            except SolveError as error:
+                failure = error if isinstance(error, Unphysical) or not isinstance(failure, Unphysical) else failure
+                stride /= 4
+                if stride < 1e-4 * left:
+                    break
+        raise failure
+
+    def solve(self, state: State, equation: Equation, iterations: int) -> State:
         system = self.system
         residual = self.residual(state, equation)
         if system.linear or (not equation.weight and system.stores and system.stores.linear):
@@ -68,22 +96,32 @@ class Newton:
             return self.moved(state, -self.solver(state, equation, refresh=stale)(residual))
         self.corrections = []
         first, previous = np.abs(residual).sum(), np.inf
-        for _ in range(iterations):
+        for iteration in range(iterations):
+            if not residual.any():
+                return state
             # Within a transient, the last matrix serves for as long as it converges fast.
             reuse = bool(equation.inertia) and previous > 0
-            step = -self.solver(state, equation, not reuse, exact)(residual)
-            size, span = np.abs(step).max(initial=0), np.ptp(state.temperature)
-            noise = 100 * _EPSILON * max(np.abs(state.temperature).max(), 1e-3)
-            if equation.inertia and size <= 1e-7 * span + noise:
-                floor = 100 * _EPSILON * np.abs(state.stored).sum()
-                if np.abs(residual).sum() <= 1e-7 * first + floor or (size <= noise and not reuse):
-                    return state
-            if reuse and size > 0.15 * previous:
-                step = -self.solver(state, equation, True, exact)(residual)
-                size, reuse = np.abs(step).max(initial=0), False
+            step = -self.solver(state, equation, not reuse)(residual)
+            size, span = np.abs(step).max(), np.ptp(state.temperature)
+            noise = _ROUNDOFF * max(np.abs(state.temperature).max(), 1e-3)
+            # Within a melting range a small change of temperature is much heat, so the heat must balance too.
+            balanced = np.abs(residual).sum() <= 1e-9 * first + _ROUNDOFF * np.abs(state.stored).sum()
+            if equation.inertia and size <= 1e-7 * span + noise and balanced:
+                return state
+            if reuse and size > 0.05 * previous:
+                step = -self.solver(state, equation, True)(residual)
+                size, reuse = np.abs(step).max(), False
             self.corrections.append(float(size))
-            if not reuse and size <= 1e-9 * span + noise:
+            if not reuse and size <= (1e-11 if equation.inertia else 1e-9) * span + noise:
                 return self.moved(state, step)
+            # Quick, but it can cycle; the line search that takes over cannot.
+            if iteration < iterations // 2 and (bent := self._through_melting(state, step, equation)) is not None:
+                previous = 0.0
+                with suppress(Unphysical):
+                    if not reuse:
+                        state = self.moved(state, bent)
+                        residual = self.residual(state, equation)
+                    continue
             try:
                 state, residual, fraction = self._search(state, residual, step, equation)
             except SolveError:
@@ -93,13 +131,23 @@ class Newton:
             previous = size if fraction == 1 else 0.0
         raise self._failure(step, f"did not converge in {iterations} iterations")
 
+    def _through_melting(self, state: State, step: Array, equation: Equation) -> Array | None:
+        stores, free = self.system.stores, self.system.free
+        if not (equation.inertia and stores and stores.melts and self._diagonal is not None):
+            return None
+        whole = np.zeros(self.system.size)
+        whole[free] = step
+        bent = stores.through_melting(state.temperature, whole, self._diagonal)
+        return None if bent is None else bent[free]
+
     def _search(self, state: State, residual: Array, step: Array, equation: Equation) -> tuple[State, Array, float]:
         """The whole step if it helps; else the point on it where the residual no longer points along it.
 
         That point is where the underlying energy is least, and unlike the residual's norm it is not trapped by the
         kinks of a melting range.
         """
-        norm, start = np.linalg.norm(residual), float(step @ residual)
+        system = self.system
+        norm, start = np.linalg.norm(residual), float(step * system.emphasis(state.temperature) @ residual)
         low, high, fraction = (0.0, start), (1.0, np.nan), 1.0
         cause: SolveError | None = None
         for _ in range(40):
@@ -107,14 +155,16 @@ class Newton:
                 with np.errstate(over="ignore", invalid="ignore"):
                     trial = self.moved(state, fraction * step)
                     after = self.residual(trial, equation)
-                    slope, shrunk = float(step @ after), np.linalg.norm(after) <= (1 - 1e-4 * fraction) * norm
+                    slope = float(step * system.emphasis(trial.temperature) @ after)
+                    growth = float(np.linalg.norm(after) / norm)
             except Unphysical as error:
-                cause, slope, shrunk = error, np.nan, False
-            if shrunk and (start >= 0 or slope <= -0.5 * start):
+                cause, slope, growth = cause if isinstance(error, Overflow) else error, np.nan, np.inf
+            if growth <= 1 - 1e-4 * fraction and (start >= 0 or slope <= -0.5 * start):
                 return trial, after, fraction
-            if start < 0 and (abs(slope) <= -0.3 * start or (fraction == 1 and start <= slope < 0)):
+            slope = slope if growth < 100 or slope > 0 else np.nan
+            if start < 0 and growth < 100 and (abs(slope) <= -0.3 * start or (fraction == 1 and start <= slope < 0)):
                 return trial, after, fraction
-            if start <= slope < 0:
+            if start < 0 and slope < 0 and (start <= slope or high[1] > 0):
                 low = (fraction, slope)
             else:
                 high = (fraction, slope if start < 0 < slope < np.inf else np.nan)

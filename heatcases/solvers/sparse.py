@@ -25,7 +25,7 @@ def assemble(blocks: Iterable[Block], size: int) -> csr_array:
 def by_differences(matrix: csr_array, field: Array) -> Array:
     """The product with a matrix whose rows sum to zero. Its round-off follows the gradient, not the level."""
     rows = np.repeat(np.arange(len(field), dtype=np.int32), np.diff(matrix.indptr))
-    return np.bincount(rows, matrix.data * (field[matrix.indices] - field[rows]), len(field))
+    return np.bincount(rows, matrix.data * (field[matrix.indices] - field[rows]), len(field)) + 0.0
 
 
 class Pattern:

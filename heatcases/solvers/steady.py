@@ -1,16 +1,19 @@
 """Steady solutions."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from heatcases.errors import SolveError
 from heatcases.model.fields import Unphysical
-from heatcases.model.terms import Surroundings
+from heatcases.model.terms import Supply, Surroundings
 from heatcases.solvers.determinacy import check_determined
 from heatcases.solvers.integrals import Integral
 from heatcases.solvers.newton import Equation, Newton
 from heatcases.solvers.system import State, System
 
 STEADY = Equation()
+_RUNAWAY = "A source that grows with T faster than the body can shed it runs away; add [time] to follow it"
 
 
 def solve_steady(newton: Newton) -> State:
@@ -20,19 +23,38 @@ def solve_steady(newton: Newton) -> State:
     if system.linear:
         return _refined(newton, state)
     try:
-        return newton.solve(state, STEADY)
-    except SolveError as error:
-        failure = error
-    try:
-        # Holding the conductivity fixed within each iteration is slower, but converges from further away.
-        return newton.solve(newton.solve(state, STEADY, iterations=300, exact=False), STEADY)
-    except SolveError:
-        if isinstance(failure, Unphysical):
-            raise failure from None
-        raise SolveError(
-            f"no steady state was found. {failure}. There may be none, as when a source grows with T faster than the "
-            "body can shed it; add [time] to follow it, or smooth any jump in a property"
-        ) from None
+        state = newton.persevere(_smoothed(newton, state), STEADY)
+    except Unphysical:
+        raise
+    except SolveError as failure:
+        raise SolveError(f"no steady state was found. {failure}. {_RUNAWAY}") from None
+    _check_stable(newton, state)
+    return state
+
+
+def _smoothed(newton: Newton, state: State) -> State:
+    """A start without jumps at the fixed nodes: their field, were every property what it is at the mean of them."""
+    system, fixed = newton.system, state.temperature[newton.system.held]
+    if not len(fixed) or np.ptp(fixed) == 0 or not len(system.free):
+        return state
+    with suppress(SolveError):
+        uniform = system.evaluate(np.full(system.size, fixed.mean()), 0.0)
+        pull = system.matrix(uniform, 0.0, 1.0) @ (state.temperature - uniform.temperature)
+        step = -newton.solver(uniform, STEADY, refresh=True)(pull[system.free])
+        own = state.temperature[system.free]
+        return newton.moved(state, np.clip(own + step, fixed.min(), fixed.max()) - own)
+    return state
+
+
+def _check_stable(newton: Newton, state: State) -> None:
+    """Where more heat would make a body colder, the equations balance, but the body would never stay there."""
+    if not any(isinstance(part.integral.term, Supply) for part in newton.system.varying) or not state.outflow.any():
+        return
+    response = newton.solver(state, STEADY)(np.ones(len(newton.system.free)))
+    if response.min(initial=0) < -0.05 * np.abs(response).max(initial=0):
+        mesh = newton.system.model.mesh
+        place = mesh.position(mesh.nodes[newton.system.free[response.argmin()]])
+        raise SolveError(f"the only steady state found is unstable, most of all at {place}. {_RUNAWAY}")
 
 
 def penalty_warnings(system: System, state: State) -> list[str]:

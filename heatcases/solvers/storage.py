@@ -25,15 +25,18 @@ class Stores:
         self.constant: csr_array = (
             diags_array(self._lump(blocks), format="csr") if self._lumped else assemble(blocks, self._size)
         )
-        self._integrals = [] if self._lumped else [Integral(model, term) for term in changing]
-        self._nodal = [(term.enthalpy, *self._volumes(term)) for term in changing] if self._lumped else []
+        # Latent heat is always kept at the nodes, where Newton's method can be told where its kinks are.
+        nodal = [term for term in changing if self._lumped or term.melting_range]
+        self._integrals = [Integral(model, term) for term in changing if term not in nodal]
+        self._nodal = [(term, *self._volumes(term)) for term in nodal]
+        self.melts = any(term.melting_range for term in changing)
 
     def _lump(self, blocks: Iterator[Block]) -> Array:
-        return nodal_sum((lumped(block, self._model.mesh.order) for block in blocks), self._size)
+        return nodal_sum(map(lumped, blocks), self._size)
 
     def _volumes(self, term: Contribution) -> tuple[Array, Array]:
         """A term's nodes, and the share of its volume that each one stands for."""
-        unit = Storage(members=term.members, enthalpy=Enthalpy([[Field.uniform("volume", 1.0)]], 0.0, 0.0))
+        unit = Storage(members=term.members, enthalpy=Enthalpy([Field.uniform("volume", 1.0)], 0.0, 0.0))
         volumes = self._lump(Integral(self._model, unit).matrices())
         nodes = np.flatnonzero(volumes)
         return nodes, volumes[nodes]
@@ -45,16 +48,39 @@ class Stores:
         heat = self.constant @ temperature
         for integral in self._integrals:
             heat += nodal_sum(integral.loads(temperature), self._size)
-        for enthalpy, nodes, volumes in self._nodal:
-            heat[nodes] += volumes * enthalpy(self._at(nodes, temperature))
+        for term, nodes, volumes in self._nodal:
+            heat[nodes] += volumes * term.enthalpy(self._at(nodes, temperature))
         return heat
 
     def capacities(self, temperature: Array) -> Iterator[Block]:
         """What depends on temperature, and so is not in `constant`."""
         for integral in self._integrals:
             yield from integral.matrices(temperature)
-        for enthalpy, nodes, volumes in self._nodal:
-            yield Block(nodes[:, None], (volumes * enthalpy.capacity(self._at(nodes, temperature)))[:, None, None])
+        for term, nodes, volumes in self._nodal:
+            yield Block(nodes[:, None], (volumes * term.enthalpy.capacity(self._at(nodes, temperature)))[:, None, None])
+
+    def through_melting(self, temperature: Array, step: Array, diagonal: Array) -> Array | None:
+        """Newton's step with each node's change of heat kept, where it enters or leaves a melting range; else None.
+
+        `diagonal` is that of the matrix that gave the step, at these temperatures.
+        """
+        ranges: dict[tuple[float, float], Array] = {}
+        for term, nodes, volumes in self._nodal:
+            if term.melting_range:
+                middle = np.full(self._size, np.mean(term.melting_range))
+                latent = ranges.setdefault(term.melting_range, np.zeros(self._size))
+                latent[nodes] += volumes * term.enthalpy.capacity(self._at(nodes, middle))
+        result = None
+        for (low, high), latent in ranges.items():
+            before, after = (np.digitize(field, (low, high)) for field in (temperature, temperature + step))
+            nodes = np.flatnonzero((before != after) & (latent > 0))
+            if len(nodes):
+                own, mushy = temperature[nodes], before[nodes] == 1
+                ratio = latent[nodes] / np.maximum(diagonal[nodes] - mushy * latent[nodes], 1e-12 * latent[nodes])
+                heat = own + ratio * np.clip(own - low, 0, high - low) + (1 + mushy * ratio) * step[nodes]
+                result = step.copy() if result is None else result
+                result[nodes] = heat - ratio * np.clip((heat - low) / (1 + ratio), 0, high - low) - own
+        return result
 
     def initial(self) -> Array:
         """Where two starting temperatures meet, a node takes their mean by capacity, which keeps the total heat."""
@@ -66,7 +92,7 @@ class Stores:
             nodes, start = np.unique(model.mesh.cells[cells]), np.zeros(self._size)
             start[nodes] = field(self._at(nodes))
             for term in model.stores:
-                if not term.on_sides:
+                if not term.on_sides and not getattr(term, "melting_range", None):
                     part = replace(term, members=np.intersect1d(term.members, cells))
                     share = self._lump(Integral(model, part).matrices(start))
                     heat, capacity = heat + share * start, capacity + share

@@ -112,6 +112,15 @@ class System:
             temperature, time, outflow, supplied, self.stores.heat(temperature) if self.stores else np.zeros(0)
         )
 
+    def emphasis(self, temperature: Array) -> Array | float:
+        """Weights for the free nodes under which the residual is, as nearly as may be, the gradient of an energy."""
+        if not self._potentials:
+            return 1.0
+        weights = np.ones(self.size)
+        for potential in self._potentials:
+            potential.emphasise(temperature, weights)
+        return weights[self.free]
+
     def matrix(self, state: State, inertia: float, weight: float, exact: bool = True) -> csr_array:
         """The derivative of inertia * stored + weight * outflow with respect to the temperatures."""
         constants, blocks = [], list[tuple[float, Block]]()

@@ -1,6 +1,7 @@
 """Marches through time, and yields the state at each saved time."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from math import floor
 from typing import NamedTuple
 
@@ -11,13 +12,14 @@ from heatcases.errors import SolveError
 from heatcases.limits import MAX_STEPS
 from heatcases.model.fields import Unphysical
 from heatcases.solvers.bounds import Bounds
-from heatcases.solvers.newton import Equation, Newton
+from heatcases.solvers.newton import Equation, Newton, NotConverged
 from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.stability import StabilityGuard
 from heatcases.solvers.stops import kink_times, peak_times
 from heatcases.solvers.system import State
 
-DEFAULT_TOLERANCE = 5e-4  # of the range of temperatures
+# Of the range of temperatures. A melting front moves from node to node, and its error in space is far larger anyway.
+DEFAULT_TOLERANCE, MELTING_TOLERANCE = 5e-4, 3e-3
 
 
 class Saved(NamedTuple):
@@ -50,7 +52,9 @@ class March:
         self._supplied, self._through_fixed = np.zeros_like(self._state.supplied), np.zeros(len(self._held))
         self._time, self._steps, self._wanted = 0.0, 0, 1e-4 * self._schedule.end
         self._range = [float(initial.min()), float(initial.max())]
-        self.bounds = Bounds(system, initial)
+        self._bounds = Bounds(system, initial)
+        self._forced = 0
+        self._halved: list[float] = []
         explicit = self._schedule.scheme == "explicit"
         self._guard = StabilityGuard(newton, self._schedule.step or 0.0) if explicit else None
         self.times = [0.0] if self._schedule.step is None else []  # where adaptive steps ended
@@ -76,7 +80,10 @@ class March:
                 self._restart()
 
     def _saved(self) -> Saved:
-        self.bounds.judge(self._state)
+        try:
+            self._bounds.judge(self._state)
+        except Unphysical as error:
+            raise Unphysical(f"at t = {self._time:.6g} s, {error}") from None
         stored = float((self._state.stored - self._stored_at_start).sum())
         return Saved(self._state, self._time, self._steps, self._supplied.copy(), self._through_fixed.copy(), stored)
 
@@ -89,7 +96,7 @@ class March:
             # The nodes next to a fixed one store some of it.
             own = jump[self._held]
             self._through_fixed += own + (jump.sum() - own.sum()) * np.abs(own) / np.abs(own).sum()
-        self.bounds.widen(self._state)
+        self._bounds.widen(self._state)
 
     def _fixed_step(self, stop: float, reading: float) -> None:
         step = self._schedule.step
@@ -100,11 +107,25 @@ class March:
         length = step if abs(end - self._time - step) <= 1e-7 * step else end - self._time
         if self._guard:
             self._guard.check(self._state, self._time)
+        self._take(length, end, reading if lands else end, halvings=8)
+
+    def _take(self, length: float, end: float, reading: float, halvings: int) -> None:
         try:
-            self._accept(self._try(length, reading if lands else end, iterations=300), end)
+            self._accept(self._try(length, reading, self._newton.persevere), end)
+            return
         except SolveError as error:
-            remedy = "" if isinstance(error, Unphysical) else "; shorten time.step, or remove it for adaptive steps"
-            raise SolveError(f"in the step to t = {end:.6g} s, {error}{remedy}") from None
+            if not (isinstance(error, NotConverged) and halvings):
+                remedy = "" if isinstance(error, Unphysical) else "; shorten time.step, or remove it for adaptive steps"
+                raise SolveError(f"in the step to t = {end:.6g} s, {error}{remedy}") from None
+        self._halved.append(end)
+        self._take(length / 2, end - length / 2, end - length / 2, halvings - 1)
+        self._take(length / 2, end, reading, halvings - 1)
+
+    def warnings(self) -> list[str]:
+        halved = [
+            f"the step to t = {end:.6g} s was divided, since Newton's method failed on it" for end in self._halved
+        ]
+        return [*halved[:1], *self._bounds.warnings()]
 
     def _adaptive_step(self, stop: float, reading: float) -> None:
         cause: SolveError | None = None
@@ -115,18 +136,25 @@ class March:
             length = float(f"{remaining / count:.11g}")
             end = stop if count == 1 else self._time + length
             try:
-                step = self._try(length, reading if count == 1 else end, iterations=15)
+                step = self._try(length, reading if count == 1 else end, partial(self._newton.solve, iterations=30))
                 error = self._error(step, end)
             except SolveError as failure:
                 cause, self._wanted = failure, length / 4
                 continue
             factor = float(np.clip(0.85 / max(error, 1e-9) ** (1 / 3), 0.2, 5.0))
-            if error > 1:
+            # A jump that could not be foreseen, as in a Python function, is crossed by a few very short steps.
+            forced = 1 < error < np.inf and length <= 10 * self._nudge and self._forced < 20
+            if error > 1 and not forced:
                 self._wanted = length * factor
                 continue
+            self._forced = self._forced + 1 if forced else self._forced * (length <= 1000 * self._nudge)
             if factor >= (2.0 if self._system.constant_matrix else 1.3):
                 self._wanted = max(self._wanted, length * factor)
-            self._accept(step, end)
+            try:
+                self._accept(step, end)
+            except Unphysical as failure:
+                cause = failure
+                break
             self.times.append(end)
             return
         mesh, hottest = self._system.model.mesh, int(np.abs(self._state.temperature).argmax())
@@ -137,7 +165,7 @@ class March:
         remedy = "" if isinstance(cause, Unphysical) else "; look for a source that runs away, or raise time.tolerance"
         raise SolveError(f"at t = {self._time:.6g} s, {reason}{remedy}")
 
-    def _try(self, length: float, end: float, iterations: int) -> _Step:
+    def _try(self, length: float, end: float, solve: Callable[[State, Equation], State]) -> _Step:
         system, stages = self._system, [self._state]
         for weights in self._scheme.stages:
             time = end if weights is self._scheme.stages[-1] else self._time + length * sum(weights)
@@ -147,7 +175,7 @@ class March:
             equation, guess = Equation(1.0, length * weights[-1], known), stages[-1]._replace(time=time)
             if system.depends_on_time:
                 guess = system.evaluate(system.imposed(guess.temperature, time), time)
-            stages.append(self._newton.solve(guess, equation, iterations))
+            stages.append(solve(guess, equation))
         return _Step(stages, length, equation)
 
     def _error(self, step: _Step, end: float) -> float:
@@ -158,7 +186,7 @@ class March:
         heat = np.asarray(heat)[system.free]
         low, high = min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())
         span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
-        tolerance = self._schedule.tolerance or DEFAULT_TOLERANCE * span
+        tolerance = self._schedule.tolerance or (MELTING_TOLERANCE if system.stores.melts else DEFAULT_TOLERANCE) * span
         # The errors of many steps add up, and a second-order scheme takes more of them as this root.
         allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
         error = np.abs(self._newton.solver(final, step.equation)(heat)).max(initial=0)
@@ -166,7 +194,11 @@ class March:
             # Each node that melts leaves a sharp error that soon spreads out. What counts is what is left of it.
             lapse = (self._schedule.saves[np.searchsorted(self._schedule.saves, end)] - end) / 2
             lasting = Newton(system).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
-            error = max(np.abs(lasting).max(initial=0), error * allowed / (10 * tolerance))
+            error = allowed * max(
+                np.sqrt(np.mean(lasting**2)) / allowed,
+                np.abs(lasting).max() / (0.3 * tolerance),
+                error / (30 * tolerance),
+            )
         return float(error / allowed) if np.isfinite(error) else np.inf
 
     def _accept(self, step: _Step, end: float) -> None:
@@ -178,7 +210,7 @@ class March:
                 self._through_fixed += step.length * weight * stage.outflow[held]
         self._state, self._time, self._steps = final, end, self._steps + 1
         self._range = [min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())]
-        self.bounds.widen(final)
+        self._bounds.widen(final)
 
 
 def _merged(saves: Array, others: Array, gap: float) -> Array:

@@ -9,8 +9,6 @@ from heatcases.analysis.solution import History
 from heatcases.cases.checks.benchmarks import FOLDER, PUBLISHED, checks, judge, probes
 from heatcases.mesh.refine import refined
 
-STEADY = ["nafems-t4", "nafems-cylinder", "contact", "orthotropic-cube", *(f"iso10211-{n}" for n in range(1, 5))]
-
 
 @cache
 def rows(name):
@@ -28,7 +26,7 @@ def test_every_file_has_published_values_and_a_source():
         assert file.read_text(encoding="utf-8").partition("\ntitle = ")[0].splitlines()[-1].startswith("# Source: ")
 
 
-@pytest.mark.parametrize("name", STEADY)
+@pytest.mark.parametrize("name", PUBLISHED)
 def test_a_benchmark_meets_its_published_values(name):
     assert {row.name: row.status for row in rows(name)} == {row.name: Status.PASSED for row in rows(name)}
     assert rows(name)[-1].name == "Energy imbalance"

@@ -60,6 +60,13 @@ def _cube_error(solution: Solution) -> ArrayLike:
     return np.abs(solution.temperature - (22.5 - solution.mesh.nodes @ [45, 80, 60])).max()
 
 
+def _fire(**histories: list[int]) -> tuple[str, list[Published]]:
+    return "SFPE, as quoted by NIST's FDS", [
+        Published(f"The {name}, every 30 minutes", values, probes(name, times=range(1800, 10801, 1800)), 1.0)
+        for name, values in histories.items()
+    ]
+
+
 _NAFEMS = "NAFEMS, as quoted by FeenoX and FEATool"
 _ISO = "ISO 10211, as quoted by Feel++ and OneSimulation"
 _COLUMN = [
@@ -113,6 +120,33 @@ PUBLISHED: Mapping[str, tuple[str, Sequence[Published]]] = {
     "orthotropic-cube": (
         "code_aster, TPLV07",
         [Published("Largest departure from 22.5 - 45x - 80y - 60z", 0, _cube_error, 1e-8)],
+    ),
+    "nafems-t2": (_NAFEMS, [Published("Temperature of the radiating end", 927.0, probes("end"), 0.05)]),
+    "nafems-t3": (_NAFEMS, [Published("Temperature at P after 32 s", 36.6, probes("P"), 0.05)]),
+    "sfpe-7": _fire(
+        centre=[9, 127, 315, 492, 640, 757],
+        side=[721, 873, 952, 1005, 1045, 1077],
+        corner=[809, 921, 984, 1028, 1062, 1089],
+    ),
+    "sfpe-13": _fire(
+        centre=[31, 85, 147, 272, 393, 500],
+        side=[764, 904, 978, 1028, 1066, 1097],
+        corner=[835, 943, 1005, 1048, 1082, 1109],
+    ),
+    "wilson": (
+        "code_aster, TTNL302",
+        [Published("Temperatures at x = 0 and 1, at t = 1", [0.918, 0.366], probes("face", "inside"), 0.001)],
+    ),
+    "stefan": (
+        "Neumann's solution, with the data of code_aster, TTNL02",
+        [
+            Published(
+                "Temperatures 5 to 20 mm in, at 6 s",
+                [616.46, 651.86, 676.02, 694.07],
+                probes("5 mm", "10 mm", "15 mm", "20 mm"),
+                0.5,
+            )
+        ],
     ),
 }
 
