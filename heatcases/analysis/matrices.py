@@ -1,20 +1,21 @@
 """The engine's own matrices and vectors, under the names that a textbook gives them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from heatcases.analysis.first_step import Step, first_step
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
 from heatcases.mesh.patches import Patch, Table
 from heatcases.model.build import build_model, check_complete
 from heatcases.model.problem import Problem
-from heatcases.model.terms import Contribution, OwnForm
+from heatcases.model.terms import Contribution, OwnForm, Radiating, Touching
 from heatcases.solvers.integrals import Block, Integral, lumped, moves_heat_only, nodal_sum
 from heatcases.solvers.newton import Newton
+from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.sparse import assemble
 from heatcases.solvers.stability import stable_step
 from heatcases.solvers.steady import solve_steady
@@ -24,15 +25,38 @@ ELEMENT_STEPS = ("conductivity", "convection", "capacity", "load", "system")
 STEPS = (*ELEMENT_STEPS, "reduced", "reduced-load", "temperature")
 
 
+def _cause(term: Contribution) -> str:
+    if isinstance(term, Radiating):
+        return f"{term.emissivity.key.removesuffix('.emissivity')} goes as the fourth power of T"
+    if getattr(term, "melting_range", None):
+        return "latent_heat makes the capacity depend on T"
+    return f"{next(field.key for field in term.fields if 'T' in field.variables)} depends on T"
+
+
 class Matrices:
-    """Rows and columns follow the mesh's nodes, or one element's own. Values that vary are taken at t = 0."""
+    """Rows and columns follow the mesh's nodes, or an element's `nodes_of`.
+
+    `conductivity` (K), `convection` (H), `capacity` (C) and `load` (F) are taken at t = 0. A contact joins two
+    elements, so it is in the global H and in no element's. A user's form counts in K if its rows and columns sum to
+    zero, and otherwise in H.
+
+    `system` is all of the left side: K + H in a steady problem. `reduced` times the free nodes' `temperature` equals
+    `reduced-load`; with a penalty every node stays in.
+
+    In a transient those four are of the first step that `solve` takes, whether fixed or adaptive. `system` is
+    C/Δt + θ(K + H), with θ = 0 (explicit), 1/2 (Crank-Nicolson), 1 (implicit) or 1 − √½ (TR-BDF2, whose second stage
+    gives `reduced-load`), and `temperature` is at the step's end. For the steady ones, remove the problem's `time`.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.model = problem, build_model(problem)
         self.mesh, self.size = self.model.mesh, len(self.model.mesh.nodes)
         for term in (*self.model.terms, *self.model.stores):
             if "T" in term.variables:
-                raise InputError("the problem is nonlinear, so it has no one set of matrices: something depends on T")
+                raise InputError(
+                    f"the problem is nonlinear, so it has no one set of matrices: {_cause(term)}; "
+                    "put a constant in its place, or solve it with 'heatcases run'"
+                )
 
     @cached_property
     def system(self) -> System:
@@ -65,20 +89,42 @@ class Matrices:
         assert self.system.stores is not None
         return stable_step(Newton(self.system), self.system.evaluate(self.system.stores.initial(), 0.0))
 
-    def of(self, step: str, element: int | None = None) -> Array:
-        """One of `STEPS`, as a dense array."""
+    @cached_property
+    def first_step(self) -> Step:
+        """Of a transient, as `solve` takes it."""
+        check_complete(self.model)
+        return first_step(self.system)
+
+    @cached_property
+    def interval(self) -> Step:
+        """The first step's length and end, without solving it where the step is fixed."""
+        return first_step(self.system, solved=False)
+
+    @property
+    def weights(self) -> tuple[tuple[float, ...], ...]:
+        """Of a transient's scheme: for each stage, the weights of the stages up to itself. The last of each is θ."""
+        assert self.model.schedule is not None
+        return SCHEMES[self.model.schedule.scheme].stages
+
+    def nodes_of(self, element: int) -> Array:
+        """An element's node indices, in the user's own order; but a three-node line goes left, middle, right."""
+        nodes = self.mesh.cells[self.cell(element)]
+        return nodes[np.argsort(self.mesh.nodes[nodes, 0])] if self.mesh.kind.name == "line3" else nodes
+
+    def of(self, step: str, element: int | None = None, terms: list[Contribution] | None = None) -> Array:
+        """One of `STEPS`, as a dense array. With `terms`, their share of an element's."""
         if step not in STEPS:
             raise InputError(f"{step!r} is not a step of the calculation; {suggest(step, STEPS)}")
         if element is None:
             result = self.whole(step)
             return result.toarray() if isinstance(result, csr_array) else result
-        cell = self.cell(element)
+        nodes = self.nodes_of(element)
         if step == "temperature":
-            return self.of(step)[self.mesh.cells[cell]]
+            return self.of(step)[nodes]
         if step not in ELEMENT_STEPS:
             raise InputError(f"{step} belongs to the whole model, not to an element")
-        nodes = self.mesh.cells[cell]
-        blocks = self.blocks(step, cell)
+        own = [term for term in (self.terms(step) if terms is None else terms) if not isinstance(term, Touching)]
+        blocks = self.blocks(step, self.cell(element), own)
         return (
             nodal_sum(blocks, self.size)[nodes]
             if step == "load"
@@ -86,24 +132,36 @@ class Matrices:
         )
 
     def whole(self, step: str) -> csr_array | Array:
+        """One of `STEPS`, with matrices left sparse."""
+        transient = self.model.schedule is not None
         if step == "load":
             return nodal_sum(self.blocks(step), self.size)
         if step in ELEMENT_STEPS:
             return assemble(self.blocks(step), self.size)
         if step == "temperature":
             check_complete(self.model)
-            return solve_steady(Newton(System(replace(self.model, schedule=None)))).temperature
-        matrix, known = self.whole("system"), self.system.imposed(np.zeros(self.size), 0.0)
+            return (self.first_step.stages[-1] if transient else solve_steady(Newton(self.system))).temperature
+        matrix = self.whole("system")
+        if step == "reduced":
+            if self.model.penalty:
+                return matrix + diags_array(self.model.penalty * self.system.held, format="csr")
+            return matrix[self.free][:, self.free]
+        if transient:
+            return self.stage(len(self.weights))[1]
+        known = self.system.imposed(np.zeros(self.size), 0.0)
         if self.model.penalty:
-            penalty = self.model.penalty * self.system.held
-            return (
-                matrix + diags_array(penalty, format="csr")
-                if step == "reduced"
-                else self.whole("load") + penalty * known
-            )
-        return (
-            matrix[self.free][:, self.free] if step == "reduced" else (self.whole("load") - matrix @ known)[self.free]
-        )
+            return self.whole("load") + self.model.penalty * known
+        return (self.whole("load") - matrix @ known)[self.free]
+
+    def stage(self, number: int) -> tuple[Array, Array]:
+        """The right side of a stage of the first step, counted from 1: at every node, and then reduced."""
+        step, (*earlier, own) = self.first_step, self.weights[number - 1]
+        time = step.stages[number].time
+        right = step.stages[0].stored / step.length + own * nodal_sum(self.blocks("load", time=time), self.size)
+        for weight, stage in zip(earlier, step.stages, strict=False):
+            right -= weight * stage.outflow
+        matrix = assemble(self.blocks("system", time=time), self.size)
+        return right, (right - matrix @ self.system.imposed(np.zeros(self.size), time))[self.free]
 
     def terms(self, step: str) -> list[Contribution]:
         if step == "capacity":
@@ -111,21 +169,36 @@ class Matrices:
         if step == "load":
             return [term for term in self.model.terms if term.load_fields is not None]
         terms = [term for term in self.model.terms if term.matrix_fields is not None]
-        return [term for term in terms if step in ("system", self._role(term))]
+        if step != "system":
+            return [term for term in terms if step == self._roles[term]]
+        return terms if self.model.schedule is None else [*(terms if self.weights[-1][-1] else ()), *self.model.stores]
 
-    def _role(self, term: Contribution) -> str:
-        if isinstance(term, OwnForm) and all(map(moves_heat_only, Integral(self.model, term).matrices())):
-            return "conductivity"
-        return term.role
+    @cached_property
+    def _roles(self) -> dict[Contribution, str]:
+        def conducts(term: Contribution) -> bool:
+            return isinstance(term, OwnForm) and all(map(moves_heat_only, Integral(self.model, term).matrices()))
 
-    def blocks(self, step: str, cell: int | None = None, terms: list[Contribution] | None = None) -> Iterator[Block]:
-        """Element matrices or vectors; those of a boundary go with the cell that it borders."""
+        terms = [term for term in self.model.terms if term.matrix_fields is not None]
+        return {term: "conductivity" if conducts(term) else term.role for term in terms}
+
+    def blocks(
+        self, step: str, cell: int | None = None, terms: list[Contribution] | None = None, time: float | None = None
+    ) -> Iterator[Block]:
+        """Element matrices or vectors, which add up to `whole`. A boundary's go with the cell that it borders."""
+        schedule = self.model.schedule
+        stepping = step == "system" and schedule is not None
+        if time is None:
+            time = self.interval.end if stepping else 0.0
         for term in self.terms(step) if terms is None else terms:
+            stores = term in self.model.stores
             if cell is not None:
                 own = term.members // (self.mesh.facets_per_cell if term.on_sides else 1) == cell
                 term = term.restricted(own)
             integral = Integral(self.model, term)
-            for block in integral.loads() if step == "load" else integral.matrices():
-                if step == "capacity" and self.model.schedule is not None and self.model.schedule.lumped:
-                    block = Block(block.nodes, lumped(block).values[:, None] * np.eye(block.nodes.shape[1]))
-                yield block
+            for block in integral.loads(None, time) if step == "load" else integral.matrices(None, time):
+                nodes, values = block
+                if stores and schedule is not None and schedule.lumped:
+                    values = lumped(block).values[:, None] * np.eye(nodes.shape[1])
+                if stepping:
+                    values = values / self.interval.length if stores else values * self.weights[-1][-1]
+                yield Block(nodes, values)

@@ -16,7 +16,6 @@ from heatcases.cases.convergence import slope
 DX, H, M = 1e-3, 5e-3, 100.0
 FACTOR = 40 * np.pi * 0.5e-3**2
 C, D = 2 / DX + 4 * M**2 * DX / 6, -1 / DX + M**2 * DX / 6
-LEFT_TO_RIGHT = np.ix_([0, 2, 1], [0, 2, 1])  # an element lists its middle node last
 
 
 def checks() -> Iterator[Check]:
@@ -56,8 +55,8 @@ def _linear() -> Iterator[Check]:
 
 def _quadratic() -> Iterator[Check]:
     problem = case.problem(order=2)
-    stiffness = part(problem, case.conduction, 1)[LEFT_TO_RIGHT] / FACTOR
-    mass = part(problem, case.loss, 1)[LEFT_TO_RIGHT] / (FACTOR * M**2)
+    stiffness = part(problem, case.conduction, 1) / FACTOR
+    mass = part(problem, case.loss, 1) / (FACTOR * M**2)
     pattern = np.array([[7, -8, 1], [-8, 16, -8], [1, -8, 7]])
     yield compare("P2 element K", pattern / (3 * DX), stiffness, "report 5.1.3")
     pattern = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]])

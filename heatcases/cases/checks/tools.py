@@ -29,7 +29,7 @@ def part(
     """The matrix or vector of one of the problem's own terms: the whole of it, or one element's."""
     (term,) = [term for term in problem.terms if term.form is form and term.boundary == boundary]
     step = "load" if isinstance(form, LinearForm) else "capacity" if term.capacity else "system"
-    return Matrices(replace(problem, terms=[term], penalty=0.0)).of(step, element)
+    return Matrices(replace(problem, terms=[term], penalty=0.0, time=None)).of(step, element)
 
 
 def orders(

@@ -150,7 +150,7 @@ def _histories() -> Iterator[Check]:
 def _time_orders() -> Iterator[Check]:
     """Against the exact solution of C dT/dt + K T = S on the thesis's mesh."""
     problem = case.problem()
-    matrices = Matrices(problem)
+    matrices = Matrices(replace(problem, time=None))
     free = matrices.free
     stiffness, capacity = matrices.of("reduced"), matrices.of("capacity")[np.ix_(free, free)]
     steady = np.linalg.solve(stiffness, matrices.of("reduced-load"))
