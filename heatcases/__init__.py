@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from heatcases.mesh.mesh import Mesh
     from heatcases.mesh.shapes import Shape
     from heatcases.model.problem import Boundary, Contact, Convection, Problem, Radiation, Region, Table, Term, Time
+    from heatcases.output.explain import explain
+    from heatcases.output.marking import check
     from heatcases.output.results import run, save
 
 # Imported on first use, so that `heatcases --help` does not wait for SciPy.
@@ -25,6 +27,8 @@ _HOMES = {
     "mesh.mesh": ["Mesh"],
     "mesh.shapes": ["Shape"],
     "model.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
+    "output.explain": ["explain"],
+    "output.marking": ["check"],
     "output.results": ["run", "save"],
 }
 
@@ -44,6 +48,8 @@ __all__ = [
     "Term",
     "Time",
     "__version__",
+    "check",
+    "explain",
     "list_cases",
     "load",
     "new",

@@ -10,7 +10,7 @@ from support.command import heatcases
 import heatcases as package
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["tutorial.md", "case-file.md", "api.md", "transient-and-nonlinear.md"]
+PAGES = ["tutorial.md", "case-file.md", "api.md", "transient-and-nonlinear.md", "by-hand.md"]
 
 
 def blocks(text):

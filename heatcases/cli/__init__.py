@@ -21,6 +21,8 @@ COMMANDS = {
     "new": "write a commented case file to start from",
     "mesh": "show a mesh's cells, size and groups",
     "sweep": "tabulate and plot a case's outputs over its parameters",
+    "explain": "show the hand calculation, step by step",
+    "check": "compare your own matrix or vector with the right one, and name the mistake",
 }
 
 
