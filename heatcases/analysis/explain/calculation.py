@@ -100,7 +100,7 @@ def _model(matrices: Matrices) -> dict[str, Any]:
     }
 
 
-def _copies(matrices: Matrices, listed: Array) -> list[dict[str, int]]:
+def _copies(matrices: Matrices, listed: Array) -> list[dict[str, Any]]:
     """The nodes that contacts add, among those listed."""
     mesh, before = matrices.mesh, matrices.problem.mesh
     new = mesh.cells >= len(before.nodes)

@@ -12,7 +12,7 @@ from heatcases.model.terms import Contribution, Convecting, OwnForm, Storage, To
 from heatcases.solvers.integrals import degrees
 
 # More points than this are no longer read. In their place comes the rule that a course would use.
-READABLE_POINTS = 16
+READABLE_POINTS = 27
 
 
 def steps_of(matrices: Matrices) -> list[str]:
@@ -52,7 +52,7 @@ def element_data(matrices: Matrices, reference: Reference, element: int) -> dict
     usual = 2 * mesh.order
     degree = inside[0] if inside else usual
     data["quadrature"] = {"rule": rules.label(mesh.kind.shape, degree), **reference.at_rule(positions, degree)}
-    if len(data["quadrature"]["weights"]) > READABLE_POINTS and degree > usual + 1:
+    if len(data["quadrature"]["weights"]) > READABLE_POINTS:
         data["sample"] = {"rule": rules.label(mesh.kind.shape, usual), **reference.at_rule(positions, usual)}
     return data
 

@@ -25,8 +25,10 @@ def steady(matrices: Matrices, data: dict[str, Any]) -> None:
 
 
 def transient(matrices: Matrices, data: dict[str, Any]) -> None:
-    if data["small"] and data["time"]["fixed_step"]:
-        _check_regular(matrices.of("reduced"))
+    if data["small"]:
+        # Before the solver meets it. An adaptive step has no length yet, so any will do.
+        matrix = matrices.of("system") if data["time"]["fixed_step"] else _with_any_step(data)
+        _check_regular(matrix[np.ix_(matrices.free, matrices.free)])
     step, stages = matrices.first_step, []
     for number, weights in enumerate(matrices.weights, 1):
         state = step.stages[number]
@@ -45,6 +47,11 @@ def transient(matrices: Matrices, data: dict[str, Any]) -> None:
         stages.append(stage)
     data["first_step"] = {"step": step.length, "initial": step.stages[0].temperature, "stages": stages}
     data |= {key: value for key, value in stages[-1].items() if key not in ("time", "weights", "load")}
+
+
+def _with_any_step(data: dict[str, Any]) -> Array:
+    capacity, others = data["capacity"], data["conductivity"] + data["convection"]
+    return capacity * np.abs(others).max() + others * np.abs(capacity).max() if others.any() else capacity
 
 
 def _reduced(matrices: Matrices, system: Array, right: Array, reduced: Array, time: float) -> dict[str, Any]:

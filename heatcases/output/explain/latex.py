@@ -26,13 +26,13 @@ _WIDTH, _ROWS, _LONGEST_CELL = 125, 42, 120
 _LETTERS = {
     **{letter: f"\\{letter}" for letter in "#%&_"},
     **{letter: f"{{{letter}}}" for letter in "[]*"},
-    **{letter: f"{letter}{{}}" for letter in "-'"},
     **{letter: rf"\texttt{{\char{ord(letter)}}}" for letter in '\\{}$^~"<>|'},
     **{
         letter: f"\\{word}{{}}"
         for letter, word in zip("ßæÆœŒøØłŁı", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i"], strict=True)
     },
-    **{"`": r"\texttt{\char18}", "–": "--{}", "—": "---{}", "‘": "{`}", "’": "'{}", "“": "{``}", "”": "''{}"},
+    **{"`": r"\texttt{\char18}", "–": r"{\textendash}", "—": r"{\textemdash}", "‘": "{`}", "’": "'", "“": "{``}"},
+    **{"”": r"{\textquotedblright}"},
 }
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327", "`'^~=u.\"rHvdc", strict=True)
@@ -46,7 +46,8 @@ def render(blocks: Iterable[Block]) -> str:
 
 def escaped(text: str) -> str:
     """A letter that these fonts lack is given by its Unicode number."""
-    return "".join(map(_letter, _TOKEN.findall(normalize("NFC", printable(text)))))
+    source = "".join(map(_letter, _TOKEN.findall(normalize("NFC", printable(text)))))
+    return re.sub(r"([-'])(?=[-'])", r"\1\\kern0pt", source)  # or a pair would be set as one dash or quote
 
 
 def _letter(letter: str) -> str:
@@ -55,8 +56,10 @@ def _letter(letter: str) -> str:
     if letter.isascii() or letter in _LETTERS:
         return _LETTERS.get(letter, letter)
     base, *marks = list(normalize("NFD", letter))
-    if marks and (base.isalpha() and base.isascii() or base in tex.SYMBOLS) and set(marks) <= set(_ACCENTS):
-        text = r"\i" if base == "i" and marks[0] < "\u0323" else _letter(base)
+    if base in tex.SYMBOLS and marks == ["\u0301"]:
+        return rf"$\acute{{{tex.SYMBOLS[base]}}}$"
+    if marks and base.isalpha() and base.isascii() and set(marks) <= set(_ACCENTS):
+        text = r"\i" if base == "i" and marks[0] < "\u0323" else base
         for mark in marks:
             text = f"\\{_ACCENTS[mark]}{{{text}}}"
         return text
