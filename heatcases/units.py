@@ -52,6 +52,9 @@ class Quantity:
         wanted = f"in {unit}, or a unit of the same dimension" if unit else "as a bare number"
         raise InputError(f"{key}: '{self}' has the wrong dimension; give it {wanted}")
 
+    def is_known(self) -> bool:
+        return any(_read(self.unit, loose) is not None for loose in (True, False))
+
     def is_like(self, unit: str) -> bool:
         try:
             self.to(unit, "")

@@ -7,6 +7,8 @@ from time import perf_counter
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
 from heatcases.analysis.flows import Flows
 from heatcases.analysis.probes import interpolation, jump_warnings
 from heatcases.analysis.solution import Balance, Energy, History, Solution
@@ -32,6 +34,13 @@ def solve(
     """
     run = _Run(problem, progress or (lambda stage, fraction: None))
     return run.steady() if problem.time is None else run.transient(on_save or (lambda solution: None))
+
+
+def _lost_energy(energy: Energy, state: State) -> list[str]:
+    largest = max(abs(energy.stored), abs(energy.source), *map(abs, energy.heat.values()), 1e-300)
+    if abs(energy.imbalance) <= 1e-4 * largest + 1e-7 * np.abs(state.stored).sum():
+        return []
+    return [f"the energy balance is out by {energy.imbalance:.3g} J, through round-off; try a coarser mesh"]
 
 
 class _Run:
@@ -67,6 +76,7 @@ class _Run:
     def transient(self, on_save: Callable[[Solution], None]) -> Solution:
         with self._timed("solve"):
             march = March(self._newton, lambda fraction: self._progress("Stepping", fraction))
+        assert self._model.schedule is not None
         saves, rows = iter(march), []
         while True:
             with self._timed("solve"):
@@ -74,6 +84,7 @@ class _Run:
                     break
                 heat = self._flows.by_account(saved.supplied, saved.through_fixed)
                 energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
+                self._warnings += _lost_energy(energy, saved.state) if saved.time == self._model.schedule.end else []
                 solution = self._solution(
                     saved.state, march.warnings(), time=saved.time, steps=saved.steps, energy=energy
                 )

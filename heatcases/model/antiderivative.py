@@ -27,6 +27,15 @@ class Antiderivative:
         knots = [self._datum, *(kink for field in self.fields for kink in field.kinks("T", samples))]
         piecewise_linear = all(field.exact_slope is not None for field in self.fields)
         points = np.unique(knots) if piecewise_linear else np.union1d(knots, samples)
+        for _ in range(0 if piecewise_linear else 8):  # halve the intervals that a narrow peak makes inexact
+            low, high = points[:-1], points[1:]
+            middle, whole = (low + high) / 2, self._between(low, high)
+            with np.errstate(all="ignore"):
+                rough = np.abs(self._between(low, middle) + self._between(middle, high) - whole) > 1e-7 * np.abs(whole)
+            rough &= (low > self._absolute_zero + 1) & (high < self._absolute_zero + 1e4) & (np.abs(whole) > 1e-100)
+            if not 0 < rough.sum() < 50_000:
+                break
+            points = np.insert(points, np.flatnonzero(rough) + 1, middle[rough])
         # An expression need not hold at temperatures that the body never reaches.
         pieces = np.nan_to_num(self._between(points[:-1], points[1:]), nan=0.0, posinf=0.0, neginf=0.0)
         datum = int(np.searchsorted(points, self._datum))

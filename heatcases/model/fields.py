@@ -101,6 +101,7 @@ class Field:
             places += [f"{name} = {there(axis) / self.scale:.6g}" for name, axis in zip("xyz", at.x, strict=False)]
         value = there(values)
         rule = self.allowed.rule if abs(value) <= MAX_MAGNITUDE else "must be a finite number, within the limit of 1e50"
+        rule = "must be a number (use abs() under a root or a fractional power)" if np.isnan(value) and places else rule
         shown = f"{'just past ' * (float(f'{value:.6g}') == self.allowed.high)}{value:.6g}"
         message = f"{self.key}: {rule}, but it is {shown}" + (" at " + ", ".join(places) if places else "")
         if "T" in self.variables:

@@ -45,7 +45,8 @@ def read_table(path: Path, unit: str, possible: Collection[str]) -> Table:
     data = with_decimal_points(map(pair, data), separator)
     if separator == " ":  # a header's own spaces are not separators
         headers = [Row(line, re.findall(r"\S+(?: ?[(\[].*?[)\]])?", " ".join(cells))) for line, cells in headers]
-    headings = [pair(row).cells for row in headers[-2:] if all(pair(row).cells)]
+    headings = [pair(row).cells for row in headers[-2:]]
+    headings = [cells for cells in headings if all(cells)] or [cells for cells in headings[-1:] if cells[0]]
     variable, argument_unit = _variable([heading[0] for heading in headings], possible)
     value_unit = _unit([heading[1] for heading in headings], unit)
     arguments, values = ([_value(row, i, own) for row in data] for i, own in enumerate([argument_unit, value_unit]))
@@ -62,15 +63,20 @@ def _unit(headings: list[str], like: str) -> str:
     """A unit in brackets must be right. One that is only a guess, such as a second row of the header, must fit."""
     for heading in reversed(headings):
         stated = _parts(heading)[1]
-        if stated and stated not in ("-", "1") and not Quantity(1.0, heading).is_like(like):
-            return (Quantity.parse(f"1 {stated}") or Quantity(1.0, stated)).unit
-        for guess in [heading, *re.split(r"[_/ ]", heading, maxsplit=1)[1:]]:
-            # Alone in the header, "h" or "k" is a name.
-            named = guess == heading and len(headings) == 1 and len(guess) == 1
-            quantity = None if named else Quantity.parse(f"1 {guess}")
-            if quantity and quantity.is_like(like):
-                return quantity.unit
+        if stated not in ("", "-", "1") and (heading[0] in "([" or not Quantity(1.0, heading).is_like(like)):
+            return _tidy(stated)
+        ending = "".join(re.split(r"[_/ ]", heading, maxsplit=1)[1:])
+        # Alone in the header, "h" or "k" is a name.
+        for guess in [heading] * (len(headings) > 1 or len(heading) > 1) + [re.sub("_per_|_", "/", ending)]:
+            if guess[:1] not in "0123456789" and Quantity(1.0, _tidy(guess)).is_like(like):
+                return _tidy(guess)
+        if re.search(r"(?<![A-Za-z])([kMGm]?[WJ]|Btu|BTU|kcal)(?![A-Za-z])", ending):
+            raise InputError(f"cannot tell the unit in the heading {heading!r}; put it in brackets, as in 'q (kW/m2)'")
     return ""
+
+
+def _tidy(unit: str) -> str:
+    return (Quantity.parse(f"1 {unit}") or Quantity(1.0, unit)).unit
 
 
 def _variable(headings: list[str], possible: Collection[str]) -> tuple[str, str]:
@@ -94,7 +100,9 @@ def _value(row: Row, column: int, unit: str) -> float | str:
     cell = row.cells[column]
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", cell):
         return f"{cell} {unit}" if unit else float(cell)
-    if Quantity.parse(cell) is None:
+    quantity = Quantity.parse(cell)
+    if quantity is None or not quantity.is_known():
         found = f"{cell[:40]!r} is not a number" if cell else "a cell is empty"
-        raise InputError(f"line {row.line}: {found}; correct it, or remove the row")
+        remedy = "give times in seconds, minutes or hours" if ":" in cell else "correct it, or remove the row"
+        raise InputError(f"line {row.line}: {found}; {remedy}")
     return cell

@@ -4,6 +4,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.model.fields import Unphysical
+from heatcases.model.model import Model
 from heatcases.model.terms import OwnForm, Supply, Surroundings
 from heatcases.solvers.integrals import Integral
 from heatcases.solvers.system import State, System
@@ -18,8 +19,24 @@ def check_physical(system: System, state: State) -> None:
         raise Unphysical(
             f"the temperature falls below absolute zero, to {temperature[node]:.6g} at "
             f"{mesh.position(mesh.nodes[node])}; check the sign and size of fluxes and sources, or if a sudden "
-            f"change causes it, refine the mesh there{' or set time.lumped' if system.stores else ''}"
+            f"change causes it, {_remedy(system.model)}"
         )
+
+
+def _remedy(model: Model) -> str:
+    """For a temperature that the method, not the physics, took out of range."""
+    schedule = model.schedule
+    if schedule is None:
+        return "refine the mesh there"
+    if schedule.scheme == "crank-nicolson":
+        return "shorten time.step or use the default scheme, since Crank-Nicolson rings, or try time.lumped = true"
+    cures = {
+        "time.lumped = true": not schedule.lumped,
+        "mesh.order = 1": model.mesh.order == 2,
+        "a shorter time.step": schedule.step is not None and schedule.scheme == "tr-bdf2",
+    }
+    tries = " and ".join(cure for cure, helps in cures.items() if helps)
+    return "refine the mesh there" + f", or try {tries}" * bool(tries)
 
 
 class Bounds:
@@ -75,18 +92,9 @@ class Bounds:
     def warnings(self) -> list[str]:
         if self._excess <= 1e-3 * (self._seen[1] - self._seen[0]) + 1e-9 * max(map(abs, self._seen)):
             return []
-        (verb, value, node, time), mesh, schedule = self._worst, self._system.model.mesh, self._system.model.schedule
-        place, remedy = mesh.position(mesh.nodes[node]), "refine the mesh there"
-        if schedule is not None:
-            place += f", t = {time:.6g} s"
-            cures = {
-                "time.lumped = true": not schedule.lumped,
-                "mesh.order = 1": mesh.order == 2,
-                "a shorter time.step": schedule.step is not None and schedule.scheme != "implicit",
-            }
-            if any(cures.values()):
-                remedy += ", or try " + " and ".join(cure for cure, helps in cures.items() if helps)
+        (verb, value, node, time), model = self._worst, self._system.model
+        place = model.mesh.position(model.mesh.nodes[node]) + f", t = {time:.6g} s" * (model.schedule is not None)
         return [
             f"the temperature {verb} what the physics allows by {self._excess:.3g} K: it is {value:.6g} at {place}; "
-            f"{remedy}"
+            f"{_remedy(model)}"
         ]

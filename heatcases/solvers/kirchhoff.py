@@ -40,7 +40,7 @@ class Potential:
             self._integral = Antiderivative([self._conductivity], datum, self._model.absolute_zero)
         potential = np.zeros(self._size)
         potential[self._nodes] = self._integral(own)
-        return self._matrix @ potential if self._model.schedule else by_differences(self._matrix, potential)
+        return by_differences(self._matrix, potential)
 
     def emphasise(self, temperature: Array, weights: Array) -> None:
         """Scales these nodal weights by the conductivity, relative to its usual value."""

@@ -33,7 +33,7 @@ class Newton:
     system: System
     corrections: list[float] = field(default_factory=list)  # of the last solve, in kelvin
     _solvers: dict[tuple[float, float], linear.Solver] = field(default_factory=dict)
-    _diagonal: Array | None = None  # of the last matrix
+    _diagonal: Array = field(default_factory=lambda: np.zeros(0))  # of the last matrix
 
     def residual(self, state: State, equation: Equation) -> Array:
         system = self.system
@@ -48,7 +48,7 @@ class Newton:
         """For the free nodes. Of constant matrices the last two are kept: a fixed step's, and a shortened one's."""
         key, system = (equation.inertia, equation.weight), self.system
         solver = self._solvers.pop(key, None)
-        if solver is None or refresh:
+        if solver is None or (refresh and not system.constant_matrix):
             solver = None
             while len(self._solvers) > system.constant_matrix:
                 del self._solvers[next(iter(self._solvers))]
@@ -91,7 +91,7 @@ class Newton:
     def solve(self, state: State, equation: Equation, iterations: int) -> State:
         system = self.system
         residual = self.residual(state, equation)
-        if system.linear or (not equation.weight and system.stores and system.stores.linear):
+        if not system.delicate or (not equation.weight and system.stores and system.stores.linear):
             stale = not system.constant_matrix and bool(equation.weight)
             return self.moved(state, -self.solver(state, equation, refresh=stale)(residual))
         self.corrections = []
@@ -105,8 +105,9 @@ class Newton:
             size, span = np.abs(step).max(), np.ptp(state.temperature)
             noise = _ROUNDOFF * max(np.abs(state.temperature).max(), 1e-3)
             # Within a melting range a small change of temperature is much heat, so the heat must balance too.
-            balanced = np.abs(residual).sum() <= 1e-9 * first + _ROUNDOFF * np.abs(state.stored).sum()
-            if equation.inertia and size <= 1e-7 * span + noise and balanced:
+            floor = _ROUNDOFF * (np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
+            balanced = np.abs(residual).sum() <= 1e-9 * first + floor and (iteration or size <= noise)
+            if equation.inertia and size <= 1e-8 * max([span, *self.corrections[:1]]) + noise and balanced:
                 return state
             if reuse and size > 0.05 * previous:
                 step = -self.solver(state, equation, True)(residual)
@@ -122,6 +123,11 @@ class Newton:
                         state = self.moved(state, bent)
                         residual = self.residual(state, equation)
                     continue
+            # A residual that is all round-off cannot judge a step.
+            if system.linear or np.abs(residual).sum() <= floor:
+                state, previous = self.moved(state, step), size
+                residual = self.residual(state, equation)
+                continue
             try:
                 state, residual, fraction = self._search(state, residual, step, equation)
             except SolveError:
@@ -133,7 +139,7 @@ class Newton:
 
     def _through_melting(self, state: State, step: Array, equation: Equation) -> Array | None:
         stores, free = self.system.stores, self.system.free
-        if not (equation.inertia and stores and stores.melts and self._diagonal is not None):
+        if not (equation.inertia and stores and stores.melts):
             return None
         whole = np.zeros(self.system.size)
         whole[free] = step

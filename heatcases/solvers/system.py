@@ -81,6 +81,15 @@ class System:
         return self.linear and not any(part.matrix for part in self.varying)
 
     @cached_property
+    def delicate(self) -> bool:
+        """Whether conduction so outweighs capacity that its round-off would show, and solutions must be refined."""
+        if self.stores is None or self.model.schedule is None or not self.linear:
+            return True
+        return bool(
+            (self.model.schedule.end * self.conduction.diagonal() > 1e7 * self.stores.constant.diagonal()).any()
+        )
+
+    @cached_property
     def depends_on_time(self) -> bool:
         fixed = any("t" in fixed.temperature.variables for fixed in self.model.fixed)
         return fixed or any("t" in term.variables for term in self.model.terms)
@@ -93,8 +102,7 @@ class System:
         return temperature
 
     def evaluate(self, temperature: Array, time: float) -> State:
-        # A steady solution is refined against this product, so there it must be the more exact one.
-        outflow = self.conduction @ temperature if self.stores else by_differences(self.conduction, temperature)
+        outflow = by_differences(self.conduction, temperature) if self.delicate else self.conduction @ temperature
         outflow -= self.load
         supplied = self._loads.copy()
         if self.exchange.nnz:

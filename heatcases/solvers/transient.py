@@ -15,7 +15,7 @@ from heatcases.solvers.bounds import Bounds
 from heatcases.solvers.newton import Equation, Newton, NotConverged
 from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.stability import StabilityGuard
-from heatcases.solvers.stops import kink_times, peak_times
+from heatcases.solvers.stops import TemperaturePeaks, kink_times, peak_times, unresolved
 from heatcases.solvers.system import State
 
 # Of the range of temperatures. A melting front moves from node to node, and its error in space is far larger anyway.
@@ -54,7 +54,8 @@ class March:
         self._range = [float(initial.min()), float(initial.max())]
         self._bounds = Bounds(system, initial)
         self._forced = 0
-        self._halved: list[float] = []
+        self._notes: dict[str, str] = {}  # the first warning of each kind
+        self._peaks = TemperaturePeaks(system.model, self._schedule.end / 2)
         explicit = self._schedule.scheme == "explicit"
         self._guard = StabilityGuard(newton, self._schedule.step or 0.0) if explicit else None
         self.times = [0.0] if self._schedule.step is None else []  # where adaptive steps ended
@@ -64,6 +65,9 @@ class March:
         kinks = kink_times(model, schedule.end)
         peaks = peak_times(model, schedule.end, self._range[0]) if schedule.step is None else kinks
         stops = _merged(schedule.saves, np.union1d(kinks, peaks), 10 * self._nudge)
+        if schedule.step is not None and schedule.end < 1e5 * schedule.step:
+            ends = np.union1d(stops, np.arange(0, schedule.end, schedule.step))
+            self._notes |= {note: note for note in unresolved(model, ends, self._scheme, self._range[0])}
         self._restart()
         if self._guard:
             self._guard.check(self._state, 0.0)
@@ -111,21 +115,24 @@ class March:
 
     def _take(self, length: float, end: float, reading: float, halvings: int) -> None:
         try:
+            before = self._state.temperature
             self._accept(self._try(length, reading, self._newton.persevere), end)
+            leap, key = self._peaks.leap(before, self._state.temperature)
+            if leap > 1:
+                self._notes.setdefault(
+                    key, f"the step to t = {end:.6g} s leapt a peak of {key} over T; shorten time.step"
+                )
             return
         except SolveError as error:
             if not (isinstance(error, NotConverged) and halvings):
                 remedy = "" if isinstance(error, Unphysical) else "; shorten time.step, or remove it for adaptive steps"
                 raise SolveError(f"in the step to t = {end:.6g} s, {error}{remedy}") from None
-        self._halved.append(end)
+        self._notes.setdefault("halved", f"the step to t = {end:.6g} s was divided, since Newton's method failed on it")
         self._take(length / 2, end - length / 2, end - length / 2, halvings - 1)
         self._take(length / 2, end, reading, halvings - 1)
 
     def warnings(self) -> list[str]:
-        halved = [
-            f"the step to t = {end:.6g} s was divided, since Newton's method failed on it" for end in self._halved
-        ]
-        return [*halved[:1], *self._bounds.warnings()]
+        return [*self._notes.values(), *self._bounds.warnings()]
 
     def _adaptive_step(self, stop: float, reading: float) -> None:
         cause: SolveError | None = None
@@ -137,7 +144,8 @@ class March:
             end = stop if count == 1 else self._time + length
             try:
                 step = self._try(length, reading if count == 1 else end, partial(self._newton.solve, iterations=30))
-                error = self._error(step, end)
+                leap, _ = self._peaks.leap(self._state.temperature, step.stages[-1].temperature)
+                error = max(self._error(step, end), (2 * leap) ** 3)
             except SolveError as failure:
                 cause, self._wanted = failure, length / 4
                 continue

@@ -5,7 +5,20 @@ import pytest
 from scipy.special import erfc
 from support.meshes import KINDS, unit_box
 
-from heatcases import Boundary, Contact, Convection, InputError, Mesh, Problem, Region, SolveError, Table, Time, solve
+from heatcases import (
+    Boundary,
+    Contact,
+    Convection,
+    InputError,
+    Mesh,
+    Problem,
+    Radiation,
+    Region,
+    SolveError,
+    Table,
+    Time,
+    solve,
+)
 from heatcases.analysis.matrices import Matrices
 from heatcases.analysis.norms import error_norms
 
@@ -209,3 +222,37 @@ def test_a_failure_says_when_and_why(material, complaint):
 def test_bad_time_settings_are_named(time, complaint):
     with pytest.raises(InputError, match=complaint):
         solve(slab({}, time))
+
+
+@pytest.mark.parametrize("end", [1e3, 1e7, 1e9])
+def test_round_off_in_conduction_drains_no_heat_over_a_long_time(end):
+    problem = slab({"flux": 4e5 / end}, Time(end=end, initial=20), conductivity=400)
+    solution = solve(replace(problem, mesh=Mesh.grid((0, 0.001), cells=100)))
+    assert solution.temperature.mean() == pytest.approx(120, abs=1e-4)
+
+
+def test_a_thin_sheet_that_radiates_takes_few_steps():
+    face = {"radiation": Radiation(emissivity=0.1, ambient=0)}
+    problem = slab(face, Time(end=3600, initial=800), conductivity=400)
+    solution = solve(replace(problem, mesh=Mesh.grid((0, 0.001), cells=50), temperature_unit="K"))
+    assert solution.temperature == pytest.approx((800**-3 + 3 * 0.1 * 5.670374e-8 * 3600 / 4e3) ** (-1 / 3), abs=0.1)
+    assert solution.steps < 200
+
+
+def test_a_peak_of_a_source_over_temperature_is_not_leapt():
+    source = Table(T=[130, 132, 134], values=[1e4, 2e5, 1e4])
+    problem = slab({}, Time(end=80000, initial=20), 2, source=source)
+    assert solve(problem).temperature == pytest.approx(220 + 4 - 4 * np.log(20) / 19, abs=0.1)
+    assert "leapt a peak" in str(solve(replace(problem, time=replace(problem.time, step=8000))).warnings)
+
+
+@pytest.mark.parametrize("flux", ["1e6 * exp(-((t - 10.4) / 0.02)**2)", Table(t=[10, 10.1, 10.3], values=[0, 1e6, 0])])
+def test_a_fixed_step_that_gets_a_pulse_wrong_is_named(flux):
+    solution = solve(slab({"flux": flux}, Time(end=20, initial=0, step=1, scheme="implicit", lumped=True), order=1))
+    assert "time.step is too long for boundaries.face.flux" in str(solution.warnings)
+
+
+def test_a_very_narrow_peak_of_capacity_keeps_its_heat():
+    peak = "1e6 + 1e9 * exp(-((T - 537.3) / 0.02)**2)"
+    solution = solve(slab({}, Time(end=1000, initial=0, step=1000), 2, heat_capacity=peak, source=1e6))
+    assert solution.temperature == pytest.approx(1000 - 20 * np.sqrt(np.pi), abs=1e-4)
