@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from heatcases.errors import InputError
 
-_SEPARATORS = ("\t", ";", "|", ",", " ")
-_TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+SEPARATORS = ("\t", ";", "|", ",", " ")
+TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
 _DIGITS = re.compile(r"(?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d*)[\d.,]*")
 _NUMERIC = re.compile(r"[-+]?(?:\d+(?:[ '’]\d{3})*[\d.,]*|[.,]\d+)(?:[eEdD][-+]?\d+)?(?: ?/ ?[\d.,]+)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -28,9 +28,9 @@ def starts_with_number(cell: str) -> bool:
     return bool(re.match(r"[-+]?[.,]?\d", cell))
 
 
-def split(text: str) -> Sheet:
-    """By the separator that makes the most rows of numbers."""
-    lines = [(number, line) for number, line in enumerate(text.translate(_TIDY).split("\n"), 1) if line.strip()]
+def split(text: str, separator: str | None = None) -> Sheet:
+    """By this separator, or else by the one that makes the most rows of numbers."""
+    lines = [(number, line) for number, line in enumerate(text.translate(TIDY).split("\n"), 1) if line.strip()]
     lines = [(number, line) for number, line in lines if not re.match(r'\s*(#|```|"?sep=."?\s*$)', line)]
 
     def cells(line: str, separator: str) -> list[str]:
@@ -50,13 +50,18 @@ def split(text: str) -> Sheet:
         plain = sum(all(map(_NUMERIC.fullmatch, row)) for row in rows) * (separator != "," or not spaced)
         return plain, sum(sum(map(starts_with_number, row)) > 1 for row in rows) * (not plain)
 
-    separator = max(_SEPARATORS, key=score) if any(max(map(score, _SEPARATORS))) else ";"
+    if separator is None:
+        scores = {separator: score(separator) for separator in SEPARATORS}
+        separator = max(scores, key=scores.__getitem__) if any(max(scores.values())) else ";"
     rows = [Row(number, cells(line, separator)) for number, line in lines]
     return Sheet([row for row in rows if any(row.cells)], separator)
 
 
-def with_decimal_points(rows: Iterable[Row], separator: str) -> list[Row]:
-    """These rows of numbers with a point for their decimal mark, and nothing between thousands."""
+def with_decimal_points(rows: Iterable[Row], separator: str, doubts: list[str] | None = None) -> list[Row]:
+    """These rows of numbers with a point for their decimal mark, and nothing between thousands.
+
+    Given `doubts`, a mark that could be either is taken for decimals, and one such cell is added to the list.
+    """
     rows = list(rows)
     evidence: dict[str, tuple[int, str]] = {}
     doubtful: dict[str, tuple[int, str]] = {}
@@ -74,6 +79,9 @@ def with_decimal_points(rows: Iterable[Row], separator: str) -> list[Row]:
         raise InputError(f"line {first} has {point!r} but line {second} has {comma!r}; use one decimal mark throughout")
     usual = "," if separator == ";" else "."
     for mark, (line, cell) in doubtful.items():
+        if doubts is not None and not evidence and mark != usual and len(doubtful) == 1:
+            doubts.append(cell)
+            usual = mark
         if not evidence and (mark != usual or len(doubtful) > 1):
             raise InputError(
                 f"line {line}: {cell!r} is ambiguous, since {mark!r} may mark decimals or thousands; "

@@ -1,0 +1,33 @@
+"""`heatcases check`: a user's matrix or vector against the right one."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from heatcases.cli import options
+from heatcases.output.text import strict_json
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_case(parser)
+    parser.add_argument("file", metavar="FILE", help="your matrix or vector: CSV, MATLAB or NumPy text, .npy or .mat")
+    parser.add_argument(
+        "--what",
+        required=True,
+        metavar="STEP",
+        help="conductivity, convection, capacity, load, system, reduced, reduced-load or temperature",
+    )
+    parser.add_argument("--element", type=int, metavar="N", help="one element's, and not the global one")
+    options.add_settings(parser)
+    parser.add_argument("--quadrature", metavar="RULE", help="the points that you integrated with, such as 2x2 or 3")
+    parser.add_argument("--json", action="store_true", help="print the verdict as JSON, and nothing else")
+
+
+def execute(args: Namespace) -> int:
+    from heatcases.analysis.marking.verdict import ask
+    from heatcases.output.marking import mark
+
+    with options.chosen_case(args) as case:
+        question = ask(case.build(options.settings(args)), args.what, args.element, args.quadrature)
+    marking = mark(question, Path(args.file))
+    print(strict_json(marking.summary()) if args.json else marking.text())
+    return int(not marking.right)
