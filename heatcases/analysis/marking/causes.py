@@ -27,7 +27,6 @@ class Diagnosis:
     def __init__(self, question: Question, readings: list[Ranges]) -> None:
         """`readings` has the one that suits the right answer best first."""
         self.question, self.readings, self.theirs = question, readings, readings[0]
-        self.loosest = next((reading for reading in readings if reading.cut), self.theirs)
         self.factors, self.right = Factors(question), question.right
 
     def causes(self) -> list[Cause]:
@@ -56,7 +55,7 @@ class Diagnosis:
         yield 0, right
         bases = [right, *suspects.other_arrays(question)]
         known = chain(
-            suspects.fixed_nodes(question, self.theirs), suspects.miscalculated(question, self.loosest), bases[1:]
+            suspects.fixed_nodes(question, self.theirs), suspects.miscalculated(question, self.theirs), bases[1:]
         )
         yield from ((_MISTAKE, suspect) for suspect in known)
         for base in bases:
@@ -72,7 +71,7 @@ class Diagnosis:
     def _additions(self) -> Iterator[tuple[int, Suspect]]:
         for (cause,), unit in suspects.additions(self.question):
             for scale in (1.0, *(1 / value for _, value in self.factors.coefficients)):
-                amount = self.loosest.less(scale * self.right).factor(unit)
+                amount = self.theirs.less(scale * self.right).factor(unit)
                 # One entry can be off for any reason, unless it is a rod's end that loses heat.
                 rod = self.question.matrices.mesh.dimension == 1 and self.question.step != "conductivity"
                 if amount and (np.count_nonzero(unit) > 1 or (rod and amount.value > 0)):
@@ -106,13 +105,15 @@ class Diagnosis:
             price = _ANY_FACTOR
         else:
             price = _NAMED_FACTOR
-        kind = "inverted factor" if "inverted" in meaning else "factor"
+        cause = Cause("factor", f"{opening} a constant factor: {meaning}.")
+        if "inverted" in meaning:
+            cause = Cause("inverted factor", f"{meaning[0].upper()}{meaning[1:]}.")
         also = (Cause("sign", "It also has the opposite sign."),) * len(sign)
-        return price + len(sign), (Cause(kind, f"{opening} a constant factor: {meaning}."), *also)
+        return price + len(sign), (cause, *also)
 
     def _in_part(self) -> Iterator[Cause]:
         """Most entries may fit, perhaps with a factor, and leave a few slips."""
-        theirs, right = self.loosest, self.right
+        theirs, right = self.theirs, self.right
         wrong, count = theirs.misses(right), np.count_nonzero(right)
         if factor := theirs.commonest_factor(right):
             left = theirs.misses(right, factor)
@@ -167,7 +168,7 @@ class Diagnosis:
                 "symmetry",
                 f"Symmetry is lost: {self._place(pairs[0])} is {values[i, j]:.6g}, "
                 f"but {self._place(pairs[0][::-1])} is {values[j, i]:.6g}"
-                + f", and {len(pairs) - 1} more differ from their mirror images" * (len(pairs) > 1)
+                + f", and likewise for {len(pairs) - 1} more" * (len(pairs) > 1)
                 + ".",
             )
 

@@ -137,7 +137,9 @@ def _dense(section: _Section, separator: str, wanted: Wanted) -> Answer:
     spellings = [Row(line, list(dict.fromkeys(cells))) for line, cells in rows]
     plain = with_decimal_points(spellings, separator, doubts)
     for row, before, after in zip(rows, spellings, plain, strict=True):
-        converted = dict(zip(before.cells, after.cells, strict=True))
+        # A spreadsheet may show -0.4 as (0.4).
+        signed = (re.sub(r"^\(([\d./]+)\)$", r"-\1", cell) for cell in after.cells)
+        converted = dict(zip(before.cells, signed, strict=True))
         row.cells[:] = [converted[cell] or "0" for cell in row.cells]
     notes += [f"The mark in {cell} was read as a decimal mark." for cell in doubts if "," in cell]
     return replace(from_cells(rows, section.scale, section.name), labels=labels, notes=tuple(notes))

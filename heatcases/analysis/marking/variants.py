@@ -157,7 +157,7 @@ def _methods(matrices: Matrices, step: str) -> Iterator[Slip]:
         if step in ("system", "reduced", *SOLVED):
             words = "It belongs to the steady problem; in a transient this step is of the first time step, with C/Δt."
             yield Slip("step", words, Variant(matrices, schedule=None))
-            for scheme in SCHEMES:
+            for scheme in SCHEMES if schedule.step else ():  # only one scheme can choose its own steps
                 yield Slip(
                     "scheme",
                     f"It comes from the {scheme} scheme; this case uses {schedule.scheme}.",

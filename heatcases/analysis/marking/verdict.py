@@ -108,7 +108,7 @@ def _sized(question: Question, answer: Answer) -> str:
 
 def judge(question: Question, answer: Answer) -> Verdict:
     with np.errstate(all="ignore"):
-        readings = sorted(ranges(answer), key=lambda reading: reading.misses(question.right).sum())
+        readings = sorted(ranges(answer), key=lambda reading: (reading.misses(question.right).sum(), not reading.cut))
         wrong = readings[0].misses(question.right)
         causes = tuple(Diagnosis(question, readings).causes()) if wrong.any() else ()
     notes = answer.notes

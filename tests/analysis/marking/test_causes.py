@@ -246,3 +246,16 @@ def test_a_slip_behind_a_factor():
     result = hc.check(hc.load("plane-fin"), "[2.5 -2.5 0; -2.5 2.6 -0.1; 0 -0.1 0.9]", "conductivity", element=1)
     assert [cause.kind for cause in result.causes] == ["factor", "entries", "row sum"]
     assert "(5, 5) should be 0.1." in result.causes[1].text
+
+
+@pytest.mark.parametrize("step", ["system", "reduced-load", "temperature"])
+@pytest.mark.parametrize("time", [{}, {"step": 0.1, "scheme": "crank-nicolson"}])
+def test_a_first_step(step, time):
+    problem = replace(slab(random.Random(2), None, 1), time=hc.Time(end=1, initial=0, **time))
+    array = Matrices(problem).of(step)
+    array.flat[1] += 0.37 * np.abs(array).max()
+    result = hc.check(problem, array, step)
+    assert len(result.wrong) == 1 and {cause.kind for cause in result.causes} <= {"symmetry"}
+    if time:
+        other = replace(problem, time=replace(problem.time, scheme="implicit"))
+        assert "implicit scheme" in hc.check(problem, Matrices(other).of(step), step).causes[0].text
