@@ -251,7 +251,7 @@ def test_a_slip_behind_a_factor():
 @pytest.mark.parametrize("step", ["system", "reduced-load", "temperature"])
 @pytest.mark.parametrize("time", [{}, {"step": 0.1, "scheme": "crank-nicolson"}])
 def test_a_first_step(step, time):
-    problem = replace(slab(random.Random(2), None, 1), time=hc.Time(end=1, initial=0, **time))
+    problem = replace(slab(random.Random(2), None, 1), time=hc.Time(end=1, initial=10, **time))
     array = Matrices(problem).of(step)
     array.flat[1] += 0.37 * np.abs(array).max()
     result = hc.check(problem, array, step)
