@@ -7,8 +7,8 @@ from heatcases.errors import InputError, SolveError
 from heatcases.version import __version__
 
 if TYPE_CHECKING:
+    from heatcases.analysis.evidence import solve
     from heatcases.analysis.solution import Solution
-    from heatcases.analysis.solve import solve
     from heatcases.cases.catalogue import list_cases, load, new, verify
     from heatcases.cases.sweep import sweep
     from heatcases.mesh.mesh import Mesh
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `heatcases --help` does not wait for SciPy.
 _HOMES = {
     "analysis.solution": ["Solution"],
-    "analysis.solve": ["solve"],
+    "analysis.evidence": ["solve"],
     "cases.catalogue": ["list_cases", "load", "new", "verify"],
     "cases.sweep": ["sweep"],
     "mesh.mesh": ["Mesh"],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +11,14 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """The solver did not reach its goal. The command line exits with status 1."""
+
+
+class ToleranceMissed(SolveError):
+    """`solution` is the best that was reached."""
+
+    def __init__(self, message: str, solution: Any = None) -> None:
+        super().__init__(message)
+        self.solution = solution
 
 
 def suggest(name: object, known: Iterable[str]) -> str:

@@ -23,6 +23,13 @@ def max_nodes() -> int:
         raise InputError(f"HEATCASES_MAX_NODES must be a number, not {text!r}") from None
 
 
+def tolerance_nodes(dimension: int, transient: bool) -> int:
+    """Where refining to a tolerance gives up. Its error estimate needs a mesh with every cell halved once more."""
+    if "HEATCASES_MAX_NODES" in os.environ:
+        return max_nodes() // 2**dimension
+    return (100_000 if transient else 800_000) // 2**dimension
+
+
 def check_nodes(count: float, key: str) -> None:
     """Refuse a mesh of about `count` nodes before it is built. `key` names the setting that asks for it."""
     if count > max_nodes():

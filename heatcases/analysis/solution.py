@@ -49,6 +49,16 @@ class History:
     heat_flow: Mapping[str, Sequence[float]]
 
 
+@dataclass(frozen=True)
+class Errors:
+    """Bars on the error of discretisation, in kelvin and watts. A quantity that does not converge has None."""
+
+    probes: Mapping[str, float | None]
+    heat_flow: Mapping[str, float | None]
+    method: str
+    field: float | None = None  # over the whole body, after refining to a tolerance without probes
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
     """Temperatures are in the problem's `temperature_unit`; heat flows are in watts, positive into the body."""
@@ -59,6 +69,7 @@ class Solution:
     heat_flow: Mapping[str, float]
     contact_flow: Mapping[str, float]  # from the first region to the second
     balance: Balance
+    errors: Errors | None = None
     time: float | None = None
     steps: int = 0
     energy: Energy | None = None
@@ -66,6 +77,7 @@ class Solution:
     seconds: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     _model: Model
+    _time_tolerance: float = 0.0
 
     def __repr__(self) -> str:
         size = len(self.temperature)
@@ -100,6 +112,10 @@ class Solution:
         }
         if self.contact_flow:
             summary["contact_flow"] = dict(self.contact_flow)
+        if self.errors is not None:
+            summary["errors"] = {key: value for key, value in asdict(self.errors).items() if value is not None}
+        else:
+            summary["estimate"] = "none was made; ask for error bars with --estimate, or estimate=True in Python"
         if self.energy is not None:
             summary |= {"time": self.time, "steps": self.steps, "energy": asdict(self.energy)}
         if self.history is not None:

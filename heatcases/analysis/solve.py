@@ -1,4 +1,4 @@
-"""From a problem to its solution and evidence."""
+"""From a problem to its solution, heat flows and balance."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -27,13 +27,8 @@ Progress = Callable[[str, float | None], None]
 def solve(
     problem: Problem, *, on_save: Callable[[Solution], None] | None = None, progress: Progress | None = None
 ) -> Solution:
-    """Solve a steady or transient problem.
-
-    `on_save` receives the solution at each saved time of a transient. `progress` receives the name of the stage, and
-    the fraction of it that is done where that is known. Raises `InputError` or `SolveError`.
-    """
-    run = _Run(problem, progress or (lambda stage, fraction: None))
-    return run.steady() if problem.time is None else run.transient(on_save or (lambda solution: None))
+    """On the problem's own mesh alone, with no error bars."""
+    return Run(problem, progress or (lambda stage, fraction: None)).solve(on_save)
 
 
 def _lost_energy(energy: Energy, state: State) -> list[str]:
@@ -43,17 +38,21 @@ def _lost_energy(energy: Energy, state: State) -> list[str]:
     return [f"the energy balance is out by {energy.imbalance:.3g} J, through round-off; try a coarser mesh"]
 
 
-class _Run:
+class Run:
+    """One solve. It keeps its matrices for as long as it lives."""
+
+    state: State  # of a steady problem, once solved
+
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._problem, self._progress = problem, progress
         self._seconds = {"mesh": 0.0, "assemble": 0.0, "solve": 0.0}
         with self._timed("assemble", "Assembling"):
             self._model = model = build_model(problem)
             check_complete(model)
-            self._probes, notes = interpolation(model.mesh, list(model.probes.values()), list(model.probes))
+            self.probes, notes = interpolation(model.mesh, list(model.probes.values()), list(model.probes))
             self._warnings = [*model.warnings, *notes]
-            self._system = System(model)
-            self._newton, self._flows = Newton(self._system), Flows(self._system)
+            self.system = System(model)
+            self.newton, self._flows = Newton(self.system), Flows(self.system)
         self._seconds["mesh"] = problem.mesh.seconds
 
     @contextmanager
@@ -64,18 +63,21 @@ class _Run:
         yield
         self._seconds[key] += perf_counter() - started
 
-    def steady(self) -> Solution:
+    def solve(self, on_save: Callable[[Solution], None] | None = None) -> Solution:
+        return self._steady() if self._problem.time is None else self._transient(on_save or (lambda solution: None))
+
+    def _steady(self) -> Solution:
         with self._timed("solve", "Solving"):
-            state = solve_steady(self._newton)
-            bounds = Bounds(self._system)
+            state = self.state = solve_steady(self.newton)
+            bounds = Bounds(self.system)
             bounds.widen(state)
             bounds.judge(state)
-            solution = self._solution(state, penalty_warnings(self._system, state) or bounds.warnings())
+            solution = self._solution(state, penalty_warnings(self.system, state) or bounds.warnings())
         return replace(solution, seconds=MappingProxyType(self._seconds))
 
-    def transient(self, on_save: Callable[[Solution], None]) -> Solution:
+    def _transient(self, on_save: Callable[[Solution], None]) -> Solution:
         with self._timed("solve"):
-            march = March(self._newton, lambda fraction: self._progress("Stepping", fraction))
+            march = March(self.newton, lambda fraction: self._progress("Stepping", fraction))
         assert self._model.schedule is not None
         saves, rows = iter(march), []
         while True:
@@ -92,7 +94,12 @@ class _Run:
             on_save(solution)
         times, probes, flows = zip(*rows, strict=True)
         series = [{name: [row[name] for row in table] for name in table[0]} for table in (probes, flows)]
-        return replace(solution, history=History(list(times), *series), seconds=MappingProxyType(self._seconds))
+        return replace(
+            solution,
+            history=History(list(times), *series),
+            seconds=MappingProxyType(self._seconds),
+            _time_tolerance=march.tolerance,
+        )
 
     def _named(self, totals: Array) -> dict[str, float]:
         return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))
@@ -105,7 +112,7 @@ class _Run:
         return Solution(
             problem=self._problem,
             temperature=frozen(state.temperature),
-            probes=dict(zip(self._model.probes, (self._probes @ state.temperature).tolist(), strict=True)),
+            probes=dict(zip(self._model.probes, (self.probes @ state.temperature).tolist(), strict=True)),
             heat_flow=self._named(totals),
             contact_flow=self._flows.contacts(state),
             balance=Balance(float(totals[-1]), storing, imbalance),

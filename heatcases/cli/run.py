@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +20,10 @@ def configure(parser: ArgumentParser) -> None:
     options.add_case(parser)
     options.add_settings(parser)
     options.add_output(parser)
+    parser.add_argument(
+        "--estimate", action=BooleanOptionalAction, help="give error bars (default: if steady, and if they are cheap)"
+    )
+    parser.add_argument("--tolerance", metavar="KELVIN", help="refine until the probes, or the whole field, meet this")
     parser.add_argument("--json", action="store_true", help="print the summary as JSON, and nothing else")
 
 
@@ -32,9 +36,12 @@ def execute(args: Namespace) -> int:
         progress("Meshing", None)
         problem = case.build(options.settings(args))
         with Folder(out, claims(problem, args.plots)) as folder:
-            _, summary = solve_into(folder, problem, plots=args.plots, progress=progress)
+            accuracy = {"estimate": args.estimate, "tolerance": args.tolerance}
+            _, summary, missed = solve_into(folder, problem, plots=args.plots, progress=progress, **accuracy)
     print(strict_json(summary) if args.json else f"{summary_text(summary)}\n\n{written(folder)}", flush=True)
-    show_warnings(summary)
+    show_warnings({"warnings": summary["warnings"][: -1 if missed else None]})
+    if missed:
+        raise missed
     return 0
 
 

@@ -23,7 +23,7 @@ def execute(case: Case, argv: Sequence[str] | None) -> int:
         progress("Meshing", None)
         problem = case.build(settings)
         with Folder(out, [*claims(problem, args.plots), *["study-*.png"] * args.plots]) as folder:
-            _, summary = solve_into(folder, problem, plots=args.plots, progress=progress)
+            summary = solve_into(folder, problem, plots=args.plots, progress=progress).summary
             texts = [summary_text(summary)]
             progress("Studies", None)
             for study in case.studies(settings):

@@ -48,6 +48,23 @@ def refined(mesh: Mesh, times: int = 1, key: str = "mesh.refine") -> Mesh:
     return mesh
 
 
+def departures(coarse: Mesh, coarse_field: Array | None, fine: Mesh, fine_field: Array) -> Array:
+    """A field on `refined(coarse)` less one on `coarse`: (coarse cell, node of its children).
+
+    Without a coarse field, it is the fine one less its own values at the coarse nodes.
+    """
+    kind, quadratic = coarse.kind, cell_type(coarse.kind.shape, 2)
+    values = fine_field[fine.cells].reshape(len(coarse.cells), -1)
+    patterns = _children(quadratic)
+    chosen = _shortest_diagonals(coarse) if len(patterns) > 1 else np.zeros(len(values), dtype=int)
+    for number, pattern in enumerate(patterns):
+        points = (kind.linear.tabulate(kind.reference)[0].T @ quadratic.reference[pattern]).reshape(-1, kind.dimension)
+        shapes, cells = kind.tabulate(points)[0], chosen == number
+        nodal = values[cells][:, np.abs(points - kind.reference[:, None]).sum(axis=2).argmin(axis=1)]
+        values[cells] -= (nodal if coarse_field is None else coarse_field[coarse.cells[cells]]) @ shapes
+    return values
+
+
 def subdivide(mesh: Mesh, kind: CellType, parents: Array, corners: Array, reference: Array) -> Mesh:
     """A mesh of cells that each lie in one cell of `mesh`.
 

@@ -52,6 +52,13 @@ class Topology:
         return joined_by(self._cells, len(self._nodes))
 
     @cached_property
+    def narrowest(self) -> float:
+        """The least width of any cell, near enough."""
+        edges = offsets(self._nodes, self._cells[:, [0, *self._kind.axes]])[:, :, 1:].transpose(0, 2, 1)
+        cofactors, determinant = adjugate(edges)
+        return float((np.abs(determinant) / np.sqrt((cofactors**2).sum(axis=(0, 1)))).min())
+
+    @cached_property
     def affine(self) -> Array:
         """For each cell, whether its Jacobian is the same everywhere."""
         kind = self._kind

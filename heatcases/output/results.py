@@ -4,10 +4,11 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
+from heatcases.analysis.evidence import solve
 from heatcases.analysis.solution import Solution
-from heatcases.analysis.solve import solve
+from heatcases.errors import ToleranceMissed
 from heatcases.model.problem import Problem
 from heatcases.output import series
 from heatcases.output.figures import png
@@ -20,15 +21,24 @@ Progress = Callable[[str, float | None], None]
 
 
 def run(
-    problem: Problem, out: str | os.PathLike[str], *, plots: bool = True, progress: Progress | None = None
+    problem: Problem,
+    out: str | os.PathLike[str],
+    *,
+    plots: bool = True,
+    estimate: bool | None = None,
+    tolerance: float | str | None = None,
+    progress: Progress | None = None,
 ) -> Solution:
-    """Solve, and write the results to the folder `out`; those of a transient are written as they come.
+    """`solve`, and write the results to the folder `out`; those of a transient are written as they come.
 
     They replace the results of an earlier run only once they are complete, and never replace any other file.
-    `progress(stage, fraction)` is called as the work goes on; `fraction` is None where it is not known.
+    If `tolerance` is missed, the best result is written before the error is raised.
     """
     with Folder(out, claims(problem, plots)) as folder:
-        return solve_into(folder, problem, plots=plots, progress=progress)[0]
+        outcome = solve_into(folder, problem, plots=plots, estimate=estimate, tolerance=tolerance, progress=progress)
+    if outcome.missed is not None:
+        raise outcome.missed
+    return outcome.solution
 
 
 def save(solution: Solution, out: str | os.PathLike[str], *, plots: bool = True) -> None:
@@ -46,10 +56,16 @@ def claims(problem: Problem, plots: bool) -> list[str]:
     return ["summary.json", "result.vtu", *(series.CLAIMS if transient else ()), *(images if plots else ())]
 
 
+class Outcome(NamedTuple):
+    solution: Solution
+    summary: dict[str, Any]
+    missed: ToleranceMissed | None
+
+
 def solve_into(
-    folder: Folder, problem: Problem, *, plots: bool, progress: Progress | None = None
-) -> tuple[Solution, dict[str, Any]]:
-    """The solution and its summary, for a caller that has more to put in the folder."""
+    folder: Folder, problem: Problem, *, plots: bool, progress: Progress | None = None, **accuracy: Any
+) -> Outcome:
+    """For a caller that has more to put in the folder. `accuracy` goes to `solve`."""
     steps, streaming = series.Series(folder), 0.0
 
     def on_save(state: Solution) -> None:
@@ -58,9 +74,13 @@ def solve_into(
         steps.add(state)
         streaming += perf_counter() - start
 
-    solution = solve(problem, on_save=on_save if problem.time is not None else None, progress=progress)
+    missed = None
+    try:
+        solution = solve(problem, on_save=on_save if problem.time is not None else None, progress=progress, **accuracy)
+    except ToleranceMissed as error:
+        solution, missed = error.solution, error
     summary = _write(folder, solution, plots, progress, steps.grid, streaming)
-    return replace(solution, seconds=summary["seconds"]), summary
+    return Outcome(replace(solution, seconds=summary["seconds"]), summary, missed)
 
 
 def _write(

@@ -1,6 +1,7 @@
 """Plain text for the terminal: tables, and the summary of a run."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from math import ceil, floor, log10
 from numbers import Integral, Real
 from typing import Any
 from unicodedata import combining, east_asian_width
@@ -30,10 +31,38 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     lines.append("Temperature from {min:.6g} to {max:.6g} ".format(**summary["temperature"]) + unit)
     parts = ["\n".join(lines)]
     if summary["probes"]:
-        parts.append(table(["Probe", f"Temperature ({unit})"], summary["probes"].items()))
+        parts.append(table(["Probe", f"Temperature ({unit})"], with_bars(summary, "probes").items()))
     if "contact_flow" in summary:
         parts.append(table(["Contact", "First region to second (W)"], summary["contact_flow"].items()))
-    return "\n\n".join([*parts, _balance(summary)])
+    errors = summary.get("errors")
+    remark = (
+        f"Error bars: from {errors['method']}." if errors else "Error bars: none were made; add --estimate for them."
+    )
+    if errors and "field" in errors:
+        remark += f" The whole field is within ± {errors['field']:.2g} K."
+    return "\n\n".join([*parts, _balance(summary), remark])
+
+
+def with_bars(summary: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """The "probes" or the "heat_flow", as text with their error bars where there are any."""
+    if "errors" not in summary:
+        return dict(summary[key])
+    return {name: plus_minus(value, summary["errors"][key][name]) for name, value in summary[key].items()}
+
+
+def plus_minus(value: float, bar: float | None) -> str:
+    """The bar rounded up to two digits, and the value to the same place."""
+    if bar is None:
+        return f"{value + 0.0:.4g} (does not converge)"
+    bar = max(bar, 1e-9 * abs(value))
+    if bar == 0:
+        return "0 ± 0"
+    place = floor(log10(bar)) - 1
+    if not -9 <= place <= 6:
+        digits = max(floor(log10(abs(value))) - place + 1, 1) if abs(value) > bar else 1
+        return f"{value if abs(value) > bar / 100 else 0:.{digits}g} ± {ceil(bar / 10**place) * 10.0**place:.2g}"
+    decimals = max(-place, 0)
+    return f"{round(value, -place) + 0.0:.{decimals}f} ± {ceil(bar / 10**place) * 10**place:.{decimals}f}"
 
 
 def mesh_text(mesh: Mapping[str, Any]) -> str:
@@ -62,7 +91,7 @@ def _size(mesh: Mapping[str, Any], nodes: str) -> list[str]:
 def _balance(summary: Mapping[str, Any]) -> str:
     energy = summary.get("energy")
     header = ["Heat into the body", "Flow (W)"]
-    accounts = [(summary["heat_flow"], summary["balance"])]
+    accounts = [(with_bars(summary, "heat_flow"), summary["balance"])]
     if energy:
         header.append("Since t = 0 (J)")
         accounts.append((energy["heat"], energy))

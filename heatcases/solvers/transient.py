@@ -58,7 +58,7 @@ class March:
         self._peaks = TemperaturePeaks(system.model, self._schedule.end / 2)
         explicit = self._schedule.scheme == "explicit"
         self._guard = StabilityGuard(newton, self._schedule.step or 0.0) if explicit else None
-        self.times = [0.0] if self._schedule.step is None else []  # where adaptive steps ended
+        self.tolerance = 0.0  # in kelvin, as the last adaptive step took it
 
     def __iter__(self) -> Iterator[Saved]:
         schedule, model = self._schedule, self._system.model
@@ -163,7 +163,6 @@ class March:
             except Unphysical as failure:
                 cause = failure
                 break
-            self.times.append(end)
             return
         mesh, hottest = self._system.model.mesh, int(np.abs(self._state.temperature).argmax())
         reason = cause or (
@@ -195,6 +194,7 @@ class March:
         low, high = min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())
         span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
         tolerance = self._schedule.tolerance or (MELTING_TOLERANCE if system.stores.melts else DEFAULT_TOLERANCE) * span
+        self.tolerance = float(tolerance)
         # The errors of many steps add up, and a second-order scheme takes more of them as this root.
         allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
         error = np.abs(self._newton.solver(final, step.equation)(heat)).max(initial=0)

@@ -1,0 +1,38 @@
+"""A solution with its error bars: the public `solve`."""
+
+from collections.abc import Callable
+
+from heatcases.analysis.adapt import meet_tolerance
+from heatcases.analysis.estimate import affordable, halvings_for, with_errors
+from heatcases.analysis.solution import Solution
+from heatcases.analysis.solve import Progress, Run
+from heatcases.errors import InputError
+from heatcases.model.fields import POSITIVE
+from heatcases.model.problem import Problem
+from heatcases.model.values import Values
+
+
+def solve(
+    problem: Problem,
+    *,
+    estimate: bool | None = None,
+    tolerance: float | str | None = None,
+    on_save: Callable[[Solution], None] | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Solve a steady or transient problem.
+
+    `estimate` asks for error bars or declines them; by default a steady problem gets them if they are cheap.
+    `tolerance`, in kelvin, refines until the probes meet it, or the whole field if there are none.
+    `on_save` receives the solution at each saved time of a transient. `progress` receives the name of the stage, and
+    the fraction of it that is done where that is known. Raises `InputError` or `SolveError`.
+    """
+    report = progress or (lambda stage, fraction: None)
+    if tolerance is not None:
+        if estimate is False:
+            raise InputError("tolerance: needs the error estimate; leave that on")
+        return meet_tolerance(problem, Values({}).number(tolerance, "tolerance", "K", POSITIVE), report, on_save)
+    solution = Run(problem, report).solve(on_save)
+    if estimate or (estimate is None and affordable(solution)):
+        return with_errors(solution, halvings_for(solution, requested=bool(estimate)), report)
+    return solution
