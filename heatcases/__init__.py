@@ -7,6 +7,7 @@ from heatcases.errors import InputError, SolveError
 from heatcases.version import __version__
 
 if TYPE_CHECKING:
+    from heatcases.analysis.convergence import converge
     from heatcases.analysis.evidence import solve
     from heatcases.analysis.solution import Solution
     from heatcases.cases.catalogue import list_cases, load, new, verify
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "analysis.solution": ["Solution"],
     "analysis.evidence": ["solve"],
+    "analysis.convergence": ["converge"],
     "cases.catalogue": ["list_cases", "load", "new", "verify"],
     "cases.sweep": ["sweep"],
     "mesh.mesh": ["Mesh"],
@@ -49,6 +51,7 @@ __all__ = [
     "Time",
     "__version__",
     "check",
+    "converge",
     "explain",
     "list_cases",
     "load",

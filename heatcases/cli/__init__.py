@@ -21,6 +21,7 @@ COMMANDS = {
     "new": "write a commented case file to start from",
     "mesh": "show a mesh's cells, size and groups",
     "sweep": "tabulate and plot a case's outputs over its parameters",
+    "converge": "refine the mesh or the step, and show the order and the extrapolated values",
     "explain": "show the hand calculation, step by step",
     "check": "compare your own matrix or vector with the right one, and name the mistake",
 }
