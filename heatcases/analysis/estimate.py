@@ -17,7 +17,7 @@ from heatcases.mesh.locate import locate
 from heatcases.mesh.refine import departures
 
 # The most nodes that the finest mesh may have, by dimension: for a second halving, and for a first by default.
-_SECOND = {1: 100_000, 2: 70_000, 3: 40_000}
+_SECOND = {1: 100_000, 2: 60_000, 3: 20_000}
 _FIRST = {1: 200_000, 2: 200_000, 3: 200_000}
 _ON_REQUEST = 6  # times as many, when the user has asked
 
@@ -93,9 +93,11 @@ def _errors(levels: Sequence[Solution]) -> tuple[Errors, list[str]]:
         if bar is None and not (bars is flows and name in endless_flows(first))
     ]
     endless = endless_flows(first)
-    for reason in dict.fromkeys(endless.values()):
-        names = " and ".join(name for name in endless if endless[name] == reason)
-        warnings.append(f"the heat flow through {names} does not converge, so it has no error bar: {reason}")
+    if endless:
+        names = ", ".join(name for name in flows if name in endless)
+        warnings.append(
+            f"the heat flow through {names} does not converge, so has no error bar: {[*endless.values()][-1]}"
+        )
     method = f"cells{' and time steps' * (first.time is not None)} halved {'twice' if len(levels) > 2 else 'once'}"
     return Errors(probes, flows | dict.fromkeys(endless), method), warnings
 
@@ -103,7 +105,7 @@ def _errors(levels: Sequence[Solution]) -> tuple[Errors, list[str]]:
 def _bar(values: Sequence[float], slowest: float, fastest: float, unseen: float, noise: float) -> float | None:
     """The distance to the finest value, and what that value may itself lack. None if the values do not settle."""
     if len(values) == 2:
-        return ONE_HALVING * abs(values[1] - values[0]) + unseen + noise
+        return float(ONE_HALVING * abs(values[1] - values[0]) + unseen + noise)
     first, second = values[1] - values[0], values[2] - values[1]
     ratio = second / first if abs(first) > 10 * noise else 0.0
     if slowest > 0.92 and 0.92 < ratio < 1.3:
@@ -111,7 +113,7 @@ def _bar(values: Sequence[float], slowest: float, fastest: float, unseen: float,
     # A change that is small by chance must not pass for a fast rate, nor one that is large for a slow one.
     ratio = float(np.clip(min(abs(ratio), slowest), 0.4, 0.9))
     remaining = max(abs(second), fastest * abs(first)) * ratio / (1 - ratio)
-    return _MARGIN * (abs(values[2] - values[0]) + remaining) + unseen + noise
+    return float(_MARGIN * (abs(values[2] - values[0]) + remaining) + unseen + noise)
 
 
 def _field_change(coarse: Solution, fine: Solution) -> Array:

@@ -42,7 +42,7 @@ def bisected(mesh: Mesh, marked: Array) -> Mesh:
 
 
 def into_simplices(mesh: Mesh) -> tuple[Mesh, Array]:
-    """Quads or hexes as cones from their lowest-numbered corner, which makes neighbours match; and each one's parent."""
+    """Quads or hexes as cones from their lowest-numbered corner, so that neighbours match; and their parents."""
     kind = mesh.kind
     corners = mesh.cells[:, : kind.corners]
     apex = corners.argmin(axis=1)

@@ -127,6 +127,6 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
     if cut:
         notes.append(
             f"{key}: {where!r} cuts through {cut} {things}, and each went wholly to the side of its centre; "
-            "make the mesh follow that limit, or check the group's size in the summary"
+            "no error bar covers that, so make the mesh follow the limit, or check the group's size in the summary"
         )
     return members[chosen[:, 0]]

@@ -1,25 +1,99 @@
-"""Solvers of sparse linear systems."""
+"""Chooses how to solve a sparse system, by its size and kind, and reuses what it can of the last one."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import splu
 
 from heatcases.arrays import Array
 from heatcases.errors import SolveError
+from heatcases.solvers import direct, multigrid
+from heatcases.solvers.direct import Solver
+from heatcases.solvers.krylov import Stalled, conjugate_gradients, least_residuals
 
-Solver = Callable[[Array], Array]
+# Unknowns, by dimension, up to which each is the quickest, or for the last, fits in a few gigabytes.
+_LU = {1: np.inf, 2: 4_000, 3: 1_000}
+_CHOLESKY = {2: 20_000, 3: 4_000}
+_CHOLESKY_FOR_MANY = {2: 1_500_000, 3: 60_000}
+_LAST_RESORT = {2: 6_000_000, 3: 600_000}
+_MOST_ITERATIONS = 150
 
 
-class Singular(SolveError):
-    """The matrix has no inverse."""
+class Hints(NamedTuple):
+    dimension: int
+    many: bool  # right-hand sides, or matrices much like this one, will follow
+    tolerance: float
+    symmetric_part: Callable[[], csr_array]  # a definite matrix near this one
+    interpolation: Callable[[], csr_array | None]  # from linear elements
 
 
-def prepare(matrix: csr_array) -> Solver:
+@dataclass
+class Memory:
+    """The last preconditioner. It serves the next Newton iteration, time step or run of a sweep while it does well."""
+
+    size: int = 0
+    preconditioner: Solver | None = None
+    patience: int = 0  # the iterations that are cheaper than making a new one
+
+
+def prepare(matrix: csr_array, hints: Hints, memory: Memory | None = None) -> Solver:
     if matrix.shape[0] == 0:
         return np.copy
-    try:
-        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}).solve
-    except RuntimeError:
-        raise Singular("the matrix is singular, so the temperatures are not determined") from None
+    if matrix.shape[0] <= _LU[hints.dimension]:
+        return direct.lu(matrix)
+    return _Large(matrix, hints, memory or Memory())
+
+
+def _is_symmetric(matrix: csr_array) -> bool:
+    first, second = np.random.default_rng(0).random((2, matrix.shape[0])) / np.sqrt(np.abs(matrix.diagonal()) + 1e-300)
+    return bool(abs(first @ (matrix @ second) - second @ (matrix @ first)) <= 1e-13 * np.sqrt(len(first)) * 100)
+
+
+class _Large:
+    """Tries the last preconditioner, then a new one, then a factorisation."""
+
+    def __init__(self, matrix: csr_array, hints: Hints, memory: Memory) -> None:
+        self._matrix, self._hints, self._memory = matrix, hints, memory
+        self._symmetric = _is_symmetric(matrix)
+        self._iterate = conjugate_gradients if self._symmetric else least_residuals
+        self._own: Solver | None = None
+        self._exact: Solver | None = None
+
+    def __call__(self, known: Array) -> Array:
+        if not known.any():
+            return np.zeros_like(known)
+        matrix, hints, memory, size = self._matrix, self._hints, self._memory, len(known)
+        if self._own is None and self._exact is None:
+            if memory.preconditioner is not None and memory.size == size:
+                with suppress(Stalled):
+                    return self._iterate(matrix, known, memory.preconditioner, hints.tolerance, memory.patience)[0]
+            self._renew()
+        if self._exact is None:
+            assert self._own is not None
+            with suppress(Stalled):
+                answer, count = self._iterate(matrix, known, self._own, hints.tolerance, _MOST_ITERATIONS)
+                memory.patience = max(memory.patience, count + 8)
+                return answer
+            if size > _LAST_RESORT[hints.dimension] / (1 if self._symmetric else 4):
+                raise SolveError(
+                    f"the iterative solver stalled, and {size:,} unknowns are too many to factor; "
+                    "look for very flat cells or a very strong anisotropy, or use a coarser mesh"
+                )
+            self._own = memory.preconditioner = None
+            self._exact = direct.cholesky(matrix) if self._symmetric else direct.lu(matrix)
+            memory.preconditioner, memory.patience = self._exact, 12
+        return self._exact(known)
+
+    def _renew(self) -> None:
+        hints, memory, size = self._hints, self._memory, self._matrix.shape[0]
+        memory.size, memory.preconditioner, memory.patience = size, None, 12
+        definite = self._matrix if self._symmetric else hints.symmetric_part()
+        if size <= (_CHOLESKY_FOR_MANY if hints.many else _CHOLESKY)[hints.dimension]:
+            self._own = direct.cholesky(definite)
+            self._exact = self._own if self._symmetric else None
+        else:
+            self._own = multigrid.cycle(definite, hints.interpolation())
+        memory.preconditioner = self._own

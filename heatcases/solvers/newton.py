@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from heatcases.arrays import Array
 from heatcases.errors import SolveError
 from heatcases.model.fields import Overflow, Unphysical
 from heatcases.solvers import linear
+from heatcases.solvers.direct import Solver
+from heatcases.solvers.multigrid import from_corners
 from heatcases.solvers.system import State, System
 
 _ROUNDOFF = 100 * float(np.finfo(float).eps)
@@ -28,11 +31,16 @@ class Equation:
     known: Any = 0.0
 
 
+def _symmetric(matrix: csr_array) -> csr_array:
+    return ((matrix + matrix.T) / 2).tocsr()
+
+
 @dataclass
 class Newton:
     system: System
+    memory: linear.Memory = field(default_factory=linear.Memory)
     corrections: list[float] = field(default_factory=list)  # of the last solve, in kelvin
-    _solvers: dict[tuple[float, float], linear.Solver] = field(default_factory=dict)
+    _solvers: dict[tuple[float, float], Solver] = field(default_factory=dict)
     _diagonal: Array = field(default_factory=lambda: np.zeros(0))  # of the last matrix
 
     def residual(self, state: State, equation: Equation) -> Array:
@@ -44,7 +52,7 @@ class Newton:
             residual += system.model.penalty * (state.temperature - system.imposed(state.temperature, state.time))
         return residual[system.free]
 
-    def solver(self, state: State, equation: Equation, refresh: bool = False) -> linear.Solver:
+    def solver(self, state: State, equation: Equation, refresh: bool = False) -> Solver:
         """For the free nodes. Of constant matrices the last two are kept: a fixed step's, and a shortened one's."""
         key, system = (equation.inertia, equation.weight), self.system
         solver = self._solvers.pop(key, None)
@@ -54,7 +62,16 @@ class Newton:
                 del self._solvers[next(iter(self._solvers))]
             matrix = system.matrix(state, *key)
             self._diagonal = matrix.diagonal()
-            solver = linear.prepare(matrix[system.free][:, system.free])
+            hints = linear.Hints(
+                system.model.mesh.dimension,
+                many=bool(equation.inertia),
+                tolerance=1e-9 if system.linear else 1e-6,
+                symmetric_part=lambda: _symmetric(system.reduced(system.matrix(state, *key, exact=False))),
+                interpolation=lambda: from_corners(system.model.mesh, system.free),
+            )
+            # A constant matrix has many solves ahead of it, which repay a factorisation of its own.
+            memory = None if system.constant_matrix and equation.inertia else self.memory
+            solver = linear.prepare(system.reduced(matrix), hints, memory)
         self._solvers[key] = solver
         return solver
 

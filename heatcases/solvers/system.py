@@ -151,6 +151,10 @@ class System:
         values = [factor * matrix.data for factor, matrix in constants]
         return self._patterns[key].fill(values + [factor * block.values for factor, block in blocks])
 
+    def reduced(self, matrix: csr_array) -> csr_array:
+        """Its rows and columns for the free nodes."""
+        return matrix if len(self.free) == self.size else matrix[self.free][:, self.free]
+
     def _derivatives(self, state: State, exact: bool) -> Iterator[Block]:
         for part in self.varying:
             yield from part.integral.derivatives(state.temperature, state.time, part.matrix, exact)
