@@ -84,12 +84,21 @@ def checks(name: str) -> Iterator[Check]:
         yield from import_module("heatcases.cases.checks.benchmarks").checks(name)
 
 
-def verify(*cases: str) -> dict[str, Any]:
-    """Check these built-in cases, or all of them. The result is what `heatcases verify --json` prints."""
+def verify(*cases: str, out: str | os.PathLike[str] | None = None) -> dict[str, Any]:
+    """Check these built-in cases, or all of them. The result is what `heatcases verify --json` prints.
+
+    The folder `out`, if it is given, gets `report.html` and `checks.json`.
+    """
     from heatcases.analysis.checks import gather
     from heatcases.output.checks import as_json
+    from heatcases.output.report.checks import checks_folder, write_checks
 
-    return as_json({case.name: gather(checks(case.name)) for case in [*map(find, cases or list_cases())]})
+    sources = {name: find(name).source for name in cases or list_cases()}
+    with checks_folder(out) as folder:
+        results = {name: gather(checks(name)) for name in sources}
+        if folder is not None:
+            write_checks(folder, results, sources)
+    return as_json(results)
 
 
 def _from_file(path: Path, built_in: bool) -> Case:

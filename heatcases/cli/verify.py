@@ -2,23 +2,48 @@
 
 import json
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from heatcases.cli.run import written
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help="built-in cases to check (default: all)")
     parser.add_argument("--json", action="store_true", help="print the checks as JSON, with every entry of an array")
+    parser.add_argument("--out", metavar="DIR", help="also write report.html and checks.json to this folder")
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.analysis.checks import Status, gather
+    from heatcases.analysis.checks import gather
     from heatcases.cases import catalogue
-    from heatcases.output.checks import as_json, case_text, totals_text
+    from heatcases.output.checks import as_json, case_text, failures, totals_text
+    from heatcases.output.report.checks import checks_folder, write_checks
 
-    cases = [catalogue.find(name) for name in dict.fromkeys(args.names or catalogue.list_cases())]
+    sources = {name: catalogue.find(name).source for name in args.names or catalogue.list_cases()}
     results = {}
-    for case in cases:
-        results[case.name] = gather(catalogue.checks(case.name))
-        if not args.json:
-            print(case_text(f"{case.name}: {case.source}", results[case.name]), end="\n\n", flush=True)
+    with checks_folder(args.out) as folder:
+        for name, source in sources.items():
+            results[name] = gather(catalogue.checks(name))
+            if not args.json:
+                print(case_text(f"{name}: {source}", results[name]), end="\n\n", flush=True)
+        if folder is not None:
+            write_checks(folder, results, sources)
     print(json.dumps(as_json(results), allow_nan=False) if args.json else totals_text(results))
-    return int(any(check.status is Status.FAILED for checks in results.values() for check in checks))
+    if folder is not None and not args.json:
+        print(written(folder))
+    return int(bool(failures(results)))
+
+
+def write_manual_page(file: Path) -> None:
+    from heatcases.analysis.checks import gather
+    from heatcases.cases.catalogue import checks, find, list_cases
+    from heatcases.output.report.manual import introduction, section
+
+    sections = [section(name, find(name).source, gather(checks(name))) for name in list_cases()]
+    file.write_text("".join([introduction(), *sections]), encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    arguments = ArgumentParser(description="Write the manual's verification page.")
+    arguments.add_argument("file", type=Path)
+    write_manual_page(arguments.parse_args().file)

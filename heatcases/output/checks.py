@@ -1,6 +1,6 @@
 """Checks as a table for the terminal, and as JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from textwrap import wrap
 from typing import Any
@@ -13,6 +13,16 @@ from heatcases.output.text import printable
 WIDTH = 120
 _COLUMNS = {"Status": 14, "Check": 32, "Reference": 13, "Computed": 13, "Diff.": 7, "Tol.": 7, "Origin": 22}
 _NUMBERS = range(2, 6)
+ARRAYS = (
+    "An array shows the entry that agrees least; zeros count only if it fails. The difference is over all entries. "
+    "For a misprint, the reference is the right value."
+)
+MEANINGS = {
+    Status.PASSED: "The difference is within the tolerance",
+    Status.MISPRINT: "We compute the right value, and it rules out the one that the document prints",
+    Status.NOT_REPRODUCED: "The document's claim does not follow from its data: neither a pass nor a failure",
+    Status.FAILED: "Anything else",
+}
 
 
 def case_text(heading: str, checks: Sequence[Check]) -> str:
@@ -23,16 +33,20 @@ def case_text(heading: str, checks: Sequence[Check]) -> str:
 
 
 def totals_text(results: Mapping[str, Sequence[Check]]) -> str:
-    counts = tally(check for checks in results.values() for check in checks)
-    lines = [
-        "An array shows the entry that agrees least; zeros count only if it fails. The difference is over all entries.",
-        "For a misprint, the reference is the right value.",
+    totals = tally_text(check for checks in results.values() for check in checks)
+    return "\n".join([*wrap(ARRAYS, WIDTH), totals, *(f"FAILED  {printable(name)}" for name in failures(results))])
+
+
+def tally_text(checks: Iterable[Check]) -> str:
+    counts = tally(checks)
+    return (
         f"{counts[Status.PASSED]} passed, {counts[Status.MISPRINT]} shown to be misprinted, "
-        f"{counts[Status.NOT_REPRODUCED]} not reproduced, {counts[Status.FAILED]} failed.",
-    ]
-    for name, checks in results.items():
-        lines += [f"FAILED  {name}: {printable(check.name)}" for check in checks if check.status is Status.FAILED]
-    return "\n".join(lines)
+        f"{counts[Status.NOT_REPRODUCED]} not reproduced, {counts[Status.FAILED]} failed."
+    )
+
+
+def failures(results: Mapping[str, Sequence[Check]]) -> list[str]:
+    return [f"{name}: {row.name}" for name, checks in results.items() for row in checks if row.status is Status.FAILED]
 
 
 def as_json(results: Mapping[str, Sequence[Check]]) -> dict[str, Any]:
@@ -59,13 +73,19 @@ def shown_values(check: Check) -> tuple[str, str]:
     return _number(reference.flat[entry]), _number(computed.flat[entry])
 
 
+def sized_name(check: Check) -> str:
+    shape = () if check.reference is None else check.reference.shape
+    return f"{check.name} [{_size(shape)}]" if shape else check.name
+
+
+def margins(check: Check) -> list[str]:
+    """The difference and the tolerance."""
+    return ["" if value is None else f"{value:.2g}" for value in (check.difference, check.tolerance)]
+
+
 def _rows(check: Check) -> list[str]:
-    name = check.name
-    if check.reference is not None and check.reference.ndim:
-        name += f" [{_size(check.reference.shape)}]"
     status = check.status.upper() if check.status is Status.FAILED else check.status
-    margins = ["" if value is None else f"{value:.2g}" for value in (check.difference, check.tolerance)]
-    cells = [status, name, *shown_values(check), *margins, check.origin]
+    cells = [status, sized_name(check), *shown_values(check), *margins(check), check.origin]
     columns = [wrap(printable(cell), width) for cell, width in zip(cells, _COLUMNS.values(), strict=True)]
     lines = [_line(row) for row in zip_longest(*columns, fillvalue="")]
     indent = " " * (_COLUMNS["Status"] + 4)

@@ -14,6 +14,8 @@ from heatcases.output import series
 from heatcases.output.figures import png
 from heatcases.output.folder import Folder
 from heatcases.output.plots import picture_names, pictures
+from heatcases.output.report import page
+from heatcases.output.report.run import run_report
 from heatcases.output.text import strict_json
 from heatcases.output.vtu import Grid
 
@@ -53,7 +55,7 @@ def claims(problem: Problem, plots: bool) -> list[str]:
     """The files that solving this problem may write."""
     transient = problem.time is not None
     images = [f"{name}.png" for name in picture_names(problem.mesh.dimension, transient)]
-    return ["summary.json", "result.vtu", *(series.CLAIMS if transient else ()), *(images if plots else ())]
+    return ["summary.json", "result.vtu", page.NAME, *(series.CLAIMS if transient else ()), *(images if plots else ())]
 
 
 class Outcome(NamedTuple):
@@ -79,7 +81,9 @@ def solve_into(
         solution = solve(problem, on_save=on_save if problem.time is not None else None, progress=progress, **accuracy)
     except ToleranceMissed as error:
         solution, missed = error.solution, error
-    summary = _write(folder, solution, plots, progress, steps.grid, streaming)
+    # Refining to a tolerance rewrites each `where` and the time step, but the report shows them as typed.
+    as_typed = replace(solution, problem=replace(problem, mesh=solution.problem.mesh))
+    summary = _write(folder, as_typed, plots, progress, steps.grid, streaming)
     return Outcome(replace(solution, seconds=summary["seconds"]), summary, missed)
 
 
@@ -96,11 +100,15 @@ def _write(
     progress("Writing", None)
     grid = grid or Grid(solution.mesh, solution.problem.regions)
     folder.write("result.vtu", *grid.encode(solution.temperature, solution.heat_flux, solution.time))
+    images = {}
     if plots:
         progress("Plotting", None)
-        for name, _, figure in pictures(solution):
-            folder.write(f"{name}.png", png(figure))
+        for name, caption, figure in pictures(solution):
+            folder.write(f"{name}.png", drawn := png(figure))
+            images[name] = page.image(caption, drawn)
     summary = solution.summary()
+    summary["seconds"]["output"] = spent + perf_counter() - start
+    folder.write(page.NAME, run_report(solution, summary, images))
     summary["seconds"]["output"] = spent + perf_counter() - start
     folder.write("summary.json", strict_json(summary).encode(), b"\n")
     return summary

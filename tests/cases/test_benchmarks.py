@@ -2,6 +2,7 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
+from support.manual import assert_in_manual
 
 import heatcases
 from heatcases.analysis.checks import Status
@@ -30,6 +31,7 @@ def test_every_file_has_published_values_and_a_source():
 def test_a_benchmark_meets_its_published_values(name):
     assert {row.name: row.status for row in rows(name)} == {row.name: Status.PASSED for row in rows(name)}
     assert rows(name)[-1].name == "Energy imbalance"
+    assert_in_manual(name, rows(name))
 
 
 @pytest.mark.parametrize("name", ["nafems-t4", "nafems-cylinder", "iso10211-1", "iso10211-2"])

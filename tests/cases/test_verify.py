@@ -4,6 +4,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 from skfem import BilinearForm, LinearForm
+from support.manual import assert_in_manual
 
 from heatcases.analysis.checks import Status, compare, gather, misprint, not_reproduced
 from heatcases.cases import catalogue
@@ -44,6 +45,7 @@ def test_every_check_holds(name):
     assert Status.FAILED not in statuses, text
     assert (statuses.count(Status.MISPRINT), statuses.count(Status.NOT_REPRODUCED)) == FINDINGS[name]
     assert len({row.name for row in rows}) == len(rows)
+    assert_in_manual(name, rows)
     assert all(any(row.name.startswith(f"Order in {norm}") for row in rows) for norm in ("L2", "H1"))
     assert max(map(len, text.splitlines())) <= WIDTH
     if name == "laplace-square":

@@ -57,8 +57,9 @@ def python(*arguments, **options):
 def test_run_prints_a_summary(here, capsys):
     assert main(["run", "wall", "--no-plots"]) == 0
     out, err = capsys.readouterr()
-    rows = [line.split() for line in out.splitlines()]
-    assert ["middle", "5"] in rows and ["[b]hot", "20"] in rows and ["cold", "-20"] in rows
+    rows = {row[0]: (float(row[1]), float(row[3])) for row in map(str.split, out.splitlines()) if row[2:3] == ["±"]}
+    assert {name: value for name, (value, _) in rows.items()} == {"middle": 5, "[b]hot": 20, "cold": -20}
+    assert all(bar < 1e-6 for _, bar in rows.values())  # linear elements are exact here
     assert "3 unknowns" in out and "from 0 to 10 °C" in out and "Written to results" in out
     assert err == "warning: mind\\x1b[2J\n"
 

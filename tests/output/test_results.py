@@ -43,7 +43,12 @@ def test_a_solution_in_hand_has_the_same_history(tmp_path):
     streamed = (tmp_path / "history.csv").read_text()
     results.save(solve(WARMING), tmp_path, plots=False)
     assert (tmp_path / "history.csv").read_text() == streamed
-    assert {path.name for path in tmp_path.glob("[!.]*")} == {"history.csv", "result.vtu", "summary.json"}
+    assert {path.name for path in tmp_path.glob("[!.]*")} == {
+        "history.csv",
+        "report.html",
+        "result.vtu",
+        "summary.json",
+    }
 
 
 def test_a_failed_transient_keeps_its_steps_apart(tmp_path, monkeypatch):

@@ -1,0 +1,112 @@
+"""A page as a list of blocks of plain text. Only the template writes HTML, and it escapes all that it is given."""
+
+import platform
+import re
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from heatcases.output.text import printable
+from heatcases.version import __version__
+
+NAME = "report.html"
+MAX_ROWS = 200
+_MAX_LETTERS = 2_500  # more than any expression
+_LIBRARIES = ("scikit-fem", "numpy", "scipy", "gmsh", "matplotlib")
+_FOLDERS = re.compile(r"""(?:^|(?<=[\s'"(]))(?:[A-Za-z]:)?[/\\]+(?:[^/\\\s'"][^/\\'":]*[/\\]+)+""")
+
+
+class Lines(tuple[str, ...]):
+    """A cell of several lines. A line break in any other text is spelt out."""
+
+
+class Row(NamedTuple):
+    cells: Sequence[object]  # a single one spans the table
+    style: str = ""
+
+
+class Block(NamedTuple):
+    kind: str
+    text: str
+    style: str = ""
+    header: Sequence[str] = ()
+    rows: Sequence[Row] = ()
+    data: str = ""
+
+
+def heading(text: str) -> Block:
+    return Block("heading", _text(text))
+
+
+def paragraph(text: str, style: str = "") -> Block:
+    return Block("paragraph", _text(text), style)
+
+
+def note(text: str) -> Block:
+    return paragraph(text, "note")
+
+
+def alert(text: str, items: Iterable[str]) -> Block:
+    return Block("alert", _text(text), rows=_rows([item] for item in items))
+
+
+def image(caption: str, png: bytes) -> Block:
+    return Block("image", _text(caption), data=b64encode(png).decode())
+
+
+def table(header: Sequence[str], rows: Iterable[Row | Sequence[object]], style: str, caption: str = "") -> Block:
+    return Block("table", _text(caption), style, [*map(_text, header)], _rows(rows))
+
+
+def number(value: float, digits: int = 6) -> str:
+    return f"{value + 0.0:.{digits}g}"  # adding zero turns -0 into 0
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def without_folders(message: str) -> str:
+    """A report is handed on, so it names files but not where they are kept."""
+    return _FOLDERS.sub("", message)
+
+
+def render(title: str, blocks: Iterable[Block]) -> bytes:
+    """The page, closed by the versions that made it."""
+    return (
+        _template().render(title=_text(title), blocks=[*blocks, heading("Versions"), paragraph(_versions())]).encode()
+    )
+
+
+def _rows(rows: Iterable[Row | Sequence[object]]) -> list[Row]:
+    given = [row if isinstance(row, Row) else Row(row) for row in rows]
+    rest = [Row([f"and {len(given) - MAX_ROWS:,} more"])] * (len(given) > MAX_ROWS)
+    return [Row([*map(_text, row.cells)], row.style) for row in [*given[:MAX_ROWS], *rest]]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Lines):
+        return "\n".join(map(_text, value))
+    text = "" if value is None else number(value) if isinstance(value, float) else str(value)
+    return printable(text[:_MAX_LETTERS]) + "…" * (len(text) > _MAX_LETTERS)
+
+
+@cache
+def _versions() -> str:
+    found = [f"heatcases {__version__}", f"Python {platform.python_version()}"]
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            found.append(f"{library} {metadata.version(library)}")
+    return ", ".join(found) + "."
+
+
+@cache
+def _template() -> Any:
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    return environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))

@@ -1,0 +1,150 @@
+"""Each value as it was typed, beside what the solver used. The second comes from the model that was solved."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heatcases.analysis.solution import Solution
+from heatcases.model.build import values_of
+from heatcases.model.expressions import Expression
+from heatcases.model.fields import NOWHERE, At, Field
+from heatcases.model.problem import Convection, Radiation, Table
+from heatcases.model.terms import Conduction
+from heatcases.model.values import COORDINATE, TEMPERATURE, is_list
+from heatcases.output.report.page import Lines, counted, number
+from heatcases.output.text import degrees
+
+UNITS = {
+    "thickness": "m",
+    "area": "m2",
+    "perimeter": "m",
+    "conductivity": "W/(m K)",
+    "density": "kg/m3",
+    "specific_heat": "J/(kg K)",
+    "heat_capacity": "J/(m3 K)",
+    "latent_heat": "J/kg",
+    "source": "W/m3",
+    "flux": "W/m2",
+    "power": "W",
+    "h": "W/(m2 K)",
+    "conductance": "W/(m2 K)",
+    "resistance": "m2 K/W",
+    "emissivity": "",
+    **dict.fromkeys(["temperature", "ambient", "initial", "melting_range"], TEMPERATURE),
+}
+_VARIABLES = {"x": "position", "t": "time", "T": "temperature"}
+_SHOWN = 12  # rows of a table, or entries of a list
+_DIGITS = 10
+_POWERS = str.maketrans("23", "²³")
+
+
+def typed(value: Any) -> str:
+    if isinstance(value, Table):
+        if value.file is not None:
+            return f"the table in {Path(value.file).name}"
+        variable = "T" if value.t is None else "t"
+        return f"{variable} = {typed(getattr(value, variable))}, values = {typed(value.values)}"
+    if is_list(value):
+        return f"[{', '.join(_abridged([typed(value[index]) for index in _ends(len(value))], len(value)))}]"
+    if callable(value):
+        return f"the Python function {getattr(value, '__name__', type(value).__name__)}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _ends(count: int) -> list[int]:
+    return [*range(count)] if count <= _SHOWN else [*range(_SHOWN // 2), *range(count - _SHOWN // 2, count)]
+
+
+def _abridged(ends: list[str], count: int) -> list[str]:
+    return ends if count <= _SHOWN else [*ends[: _SHOWN // 2], f"… {count - _SHOWN:,} more …", *ends[_SHOWN // 2 :]]
+
+
+class Readings:
+    def __init__(self, solution: Solution) -> None:
+        model = solution._model
+        self._values, self._length = values_of(solution.problem), model.mesh.unit
+        used = [
+            *(field for term in (*model.terms, *model.stores) for field in term.fields),
+            *(fixed.temperature for fixed in model.fixed),
+            *(field for _, field in model.initial),
+            *filter(None, [model.section.depth, model.section.faces]),
+        ]
+        self._fields = {field.key: field for field in used}
+        self._matrices = {t.fields[0].key: t.conductivity for t in model.terms if isinstance(t, Conduction)}
+
+    def rows(self, record: Any, key: str, prefix: str = "") -> Iterator[Sequence[object]]:
+        """For each key that a region, boundary or contact gives: its name, its text and its reading."""
+        for name in (item.name for item in fields(record)):
+            value = getattr(record, name)
+            if isinstance(value, Convection | Radiation):
+                yield from self.rows(value, f"{key}.{name}", f"{name}.")
+            elif value is not None:
+                yield prefix + name, typed(value), self.read(value, f"{key}.{name}")
+
+    def read(self, value: Any, key: str) -> str | Lines:
+        name = key.rpartition(".")[2]
+        if name == "between":
+            return f"heat counts from {value[0]} to {value[1]}"
+        if name == "where":
+            if value.strip() == "rest":
+                return "the outer facets that nothing else took"
+            return f"coordinates in {self._length}{self._constants(value, key, COORDINATE)}"
+        unit = UNITS[name]
+        if name in ("latent_heat", "melting_range"):
+            numbers = self._values.numbers(value if is_list(value) else [value], key, unit)
+            return self._quantity(" to ".join(number(entry, _DIGITS) for entry in numbers), unit)
+        if name == "conductivity" and is_list(value) and key in self._matrices:
+            matrix = [
+                ", ".join(self._variables(entry) or number(entry(NOWHERE), _DIGITS) for entry in row)
+                for row in self._matrices[key]
+            ]
+            return Lines([f"in {unit}:", *(f"[{row}]" for row in matrix)])
+        if key not in self._fields:
+            return "not used"
+        # The model holds a power as spread over its group, and a resistance as its reciprocal.
+        spread = "W/m3" if key.startswith("regions.") else "W/m2"
+        held = {"power": spread, "resistance": UNITS["h"]}.get(name, unit)
+        return self.field(value, key, unit, held)
+
+    def field(self, value: Any, key: str, unit: str = "", held: str = "") -> str | Lines:
+        """`unit` is that of the value, and `held` that of the model's field."""
+        field = self._fields[key]
+        if isinstance(value, Table):
+            return self._table(field, held)
+        if not field.variables:
+            reading = self._quantity(number(field(NOWHERE), _DIGITS), held)
+            if held != unit:
+                given = number(self._values.number(value, key, unit), _DIGITS)
+                return f"{self._quantity(given, unit)}, which is {reading}"
+            return reading
+        constants = self._constants(value, key, unit) if isinstance(value, str) else ""
+        return f"{self._quantity('in', unit)}; " * bool(unit) + self._variables(field) + constants
+
+    def _table(self, field: Field, unit: str) -> Lines:
+        (variable,) = field.variables
+        points = np.array(field.kinks(variable, np.zeros(0)))
+        shown = points[_ends(len(points))]
+        values = field.function(At(NOWHERE.position, points, points))
+        over = TEMPERATURE if variable == "T" else "s"
+        rows = [
+            f"{self._quantity(number(value, _DIGITS), unit)} at {self._quantity(number(point, _DIGITS), over)}"
+            for point, value in zip(shown, values[_ends(len(points))], strict=True)
+        ]
+        span = self._quantity(f"{number(values.min())} to {number(values.max())}", unit)
+        return Lines([f"{counted(len(points), 'row')}, from {span}:", *_abridged(rows, len(points))])
+
+    def _quantity(self, text: str, unit: str) -> str:
+        shown = degrees(self._values.temperature_unit) if unit == TEMPERATURE else unit.translate(_POWERS)
+        return f"{text} {shown}".rstrip()
+
+    def _variables(self, field: Field) -> str:
+        units = {"x": self._length, "t": "s", "T": degrees(self._values.temperature_unit)}
+        names = [f"{word} ({units[name]})" for name, word in _VARIABLES.items() if name in field.variables]
+        return f"varies with {' and '.join(names)}" if names else ""
+
+    def _constants(self, text: str, key: str, unit: str) -> str:
+        found = self._values.constants(Expression(text, key), unit)
+        return "".join(f"; {name} = {number(value, _DIGITS)}" for name, value in found.items() if name != "pi")

@@ -1,0 +1,73 @@
+"""The report of a run: warnings and answers first, and then what they rest on."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from heatcases.analysis.solution import Solution
+from heatcases.output.report import page
+from heatcases.output.report.page import Block, counted, heading, note, number, paragraph, table
+from heatcases.output.report.statement import statement
+from heatcases.output.terminal import with_bars
+from heatcases.output.text import degrees
+
+
+def run_report(solution: Solution, summary: Mapping[str, Any], images: Mapping[str, Block]) -> bytes:
+    """`images` are by the names of their pictures."""
+    blocks = [paragraph(_kind(solution))]
+    if warnings := summary["warnings"]:
+        blocks.append(page.alert(counted(len(warnings), "warning"), warnings))
+    else:
+        blocks.append(note("The run gave no warnings."))
+    blocks += _results(solution, summary)
+    blocks += statement(solution, summary, [images[name] for name in images if name == "mesh"])
+    blocks.append(heading("Pictures"))
+    blocks += [images[name] for name in images if name != "mesh"] or [note("None were drawn: plots were turned off.")]
+    seconds = [(stage, f"{spent:.3f}") for stage, spent in summary["seconds"].items()]
+    blocks += [heading("Timings"), table(["Stage", "Seconds"], seconds, "numbers")]
+    return page.render(summary["title"] or "Heat conduction", blocks)
+
+
+def _kind(solution: Solution) -> str:
+    space = f"{solution.mesh.dimension}D{', axisymmetric' * solution.problem.axisymmetric}"
+    text = f"heat conduction in {space}, by finite elements with {counted(len(solution.temperature), 'unknown')}."
+    if solution.time is None:
+        return f"Steady {text}"
+    when = f"t = {number(solution.time)} s, after {counted(solution.steps, 'step')}"
+    return f"Transient {text} The results are those at {when}."
+
+
+def _results(solution: Solution, summary: Mapping[str, Any]) -> Iterator[Block]:
+    unit, errors = degrees(summary["temperature_unit"]), summary.get("errors")
+    yield heading("Results")
+    low, high = (number(summary["temperature"][end]) for end in ("min", "max"))
+    yield paragraph(f"The temperature at the nodes runs from {low} to {high} {unit}.")
+    if summary["probes"]:
+        rows = [
+            (name, ", ".join(map(number, solution._model.probes[name])), value)
+            for name, value in with_bars(summary, "probes").items()
+        ]
+        yield table(["Probe", f"Position ({solution.mesh.unit})", f"Temperature ({unit})"], rows, "numbers")
+    yield _balance(summary)
+    if "contact_flow" in summary:
+        yield table(["Contact", "First region to second (W)"], summary["contact_flow"].items(), "numbers")
+    if errors is None:
+        yield paragraph("There are no error bars. Ask for them with --estimate, or estimate=True in Python.")
+        return
+    whole = f" The whole field is within ± {errors['field']:.2g} K." if "field" in errors else ""
+    yield paragraph(
+        f"The error bars come from {errors['method']}.{whole} "
+        "They estimate the error of discretisation, and say nothing of errors in the data."
+    )
+
+
+def _balance(summary: Mapping[str, Any]) -> Block:
+    columns = {"Flow (W)": (with_bars(summary, "heat_flow"), summary["balance"])}
+    if energy := summary.get("energy"):
+        columns["Since t = 0 (J)"] = energy["heat"], energy
+    rows = [[name, *(flows.get(name) for flows, _ in columns.values())] for name in summary["heat_flow"]]
+    if len(rows) > page.MAX_ROWS - 4:  # the totals must not be cut off
+        rows[page.MAX_ROWS - 4 :] = [[f"and {len(rows) - page.MAX_ROWS + 4:,} more"]]
+    for key, label, digits in (("source", "sources", 6), ("stored", "stored", 6), ("imbalance", "imbalance", 2)):
+        if energy or key != "stored":
+            rows.append([f"({label})", *(number(totals[key], digits) for _, totals in columns.values())])
+    return table(["Heat into the body", *columns], rows, "numbers")

@@ -1,0 +1,150 @@
+"""The problem as it was understood."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from skfem import BilinearForm
+
+from heatcases.analysis.solution import Solution
+from heatcases.arrays import Array
+from heatcases.mesh.patches import measures
+from heatcases.model.problem import Boundary
+from heatcases.model.terms import Touching
+from heatcases.output.report.page import MAX_ROWS, Block, counted, heading, note, number, paragraph, table
+from heatcases.output.report.readings import Readings, typed
+
+_COLUMNS = ("Key", "As typed", "As read")
+_Rows = Iterator[Sequence[object]]
+
+
+def statement(solution: Solution, summary: Mapping[str, Any], mesh_picture: Sequence[Block]) -> Iterator[Block]:
+    problem, readings = solution.problem, Readings(solution)
+    yield heading("The problem as it was understood")
+    yield table(_COLUMNS, _model(solution, readings), "values", "Model")
+    if problem.parameters:
+        rows = [(name, _parameter(value)) for name, value in problem.parameters.items()]
+        yield table(["Name", "As typed"], rows, "", "Parameters")
+    if problem.time is not None:
+        yield table(_COLUMNS, _time(solution, readings), "values", "Time")
+    yield table(["Property", "Value"], _mesh(solution, summary["mesh"]), "", "Mesh")
+    yield from mesh_picture
+    if solution.mesh.dimension < 3:
+        yield note("The sizes below are those in the mesh, without a thickness, a cross-section or 2πr.")
+    groups = [*_groups(solution, summary["mesh"])]
+    for caption, key, record in groups[:MAX_ROWS]:
+        yield table(_COLUMNS, [*readings.rows(record, key)] or [["It gives no values."]], "values", caption)
+    if len(groups) > MAX_ROWS:
+        yield paragraph(f"Left out: {len(groups) - MAX_ROWS:,} more regions, boundaries and contacts.")
+    if len(problem.regions) > 1:
+        yield note("The region 'all' gives the defaults. Where others overlap, the later holds for each key it gives.")
+    yield paragraph(_insulated(solution))
+    for index, term in enumerate(problem.terms[:MAX_ROWS], 1):
+        side = (
+            "acts on ∂T/∂t" if term.capacity else "left side" if isinstance(term.form, BilinearForm) else "right side"
+        )
+        place = f"region {term.region}" if term.boundary is None else f"boundary {term.boundary}"
+        name = getattr(term.form.form, "__name__", "without a name")
+        caption = f"Own form {name}: {side}, over {place}" + f", counted as {term.name}" * bool(term.name)
+        coefficients = [
+            (key, typed(value), readings.field(value, f"terms[{index}].coefficients.{key}"))
+            for key, value in term.coefficients.items()
+        ]
+        yield table(_COLUMNS, coefficients or [["It is given no coefficients."]], "values", caption)
+
+
+def _parameter(value: object) -> str:
+    """One may hold the path of the mesh file."""
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else typed(value)
+
+
+def _model(solution: Solution, readings: Readings) -> _Rows:
+    problem, dimension = solution.problem, solution.mesh.dimension
+    if problem.axisymmetric:
+        yield "axisymmetric", "true", "x is the radius" + ", and y the axis" * (dimension == 2)
+    yield (
+        "temperature_unit",
+        problem.temperature_unit,
+        "degrees Celsius" if problem.temperature_unit == "C" else "kelvin",
+    )
+    default = {1: ("area", "1 m²"), 2: ("thickness", "1 m")}.get(dimension + problem.axisymmetric)
+    if default and getattr(problem, default[0]) is None:
+        yield default[0], "", f"{default[1]}, the default"
+    for name in ("thickness", "area", "perimeter"):
+        if (value := getattr(problem, name)) is not None:
+            yield name, typed(value), readings.read(value, f"model.{name}")
+    if solution._model.penalty:
+        yield "penalty", typed(problem.penalty), f"{number(solution._model.penalty)} W/K on the fixed nodes' diagonal"
+    if problem.quadrature is not None:
+        yield "quadrature", problem.quadrature, f"exact to degree {problem.quadrature}"
+
+
+def _time(solution: Solution, readings: Readings) -> _Rows:
+    time, schedule = solution.problem.time, solution._model.schedule
+    assert time is not None and schedule is not None
+    tolerance = schedule.tolerance or solution._time_tolerance
+    read = {
+        "end": f"{number(schedule.end)} s",
+        "initial": "given by each region" if time.initial is None else readings.read(time.initial, "time.initial"),
+        "step": "adaptive" if schedule.step is None else f"{number(schedule.step)} s",
+        "scheme": schedule.scheme,
+        **({"tolerance": f"{number(tolerance, 3)} K"} if schedule.step is None and tolerance else {}),
+        "save": f"{counted(len(schedule.saves), 'time')}, with the start and the end",
+        "lumped": "capacity at the nodes" if schedule.lumped else "consistent capacity",
+    }
+    for name, reading in read.items():
+        yield name, "" if getattr(time, name) is None else typed(getattr(time, name)), reading
+
+
+def _mesh(solution: Solution, mesh: Mapping[str, Any]) -> _Rows:
+    yield "Cells", f"{mesh['cells']:,}, {'linear' if mesh['order'] == 1 else 'quadratic'} {mesh['cell']}"
+    yield "Nodes", f"{mesh['nodes']:,}"
+    yield "Unit of coordinates", solution.mesh.unit
+    for axis, (low, high) in zip("xyz", mesh["bounds"], strict=False):
+        yield axis, f"{number(low)} to {number(high)} m"
+    yield "Size", _size(mesh["measure"], mesh["dimension"])
+
+
+def _groups(solution: Solution, sizes: Mapping[str, Any]) -> Iterator[tuple[str, str, object]]:
+    """The caption, the key and the record of each region, boundary and contact."""
+    problem, mesh = solution.problem, solution.mesh
+    for name, region in problem.regions.items():
+        size = f"{_size(sizes['regions'][name], mesh.dimension)}, {counted(len(mesh.regions[name]), 'cell')}"
+        yield f"Region {name}: {size}", f"regions.{name}", region
+    for name, boundary in problem.boundaries.items():
+        size = _size(sizes["boundaries"][name], mesh.dimension - 1)
+        if not len(mesh.boundaries[name]):
+            size = counted(len(mesh.node_sets[name]), "node")
+        bare = boundary == Boundary(where=boundary.where) and all(term.boundary != name for term in problem.terms)
+        yield f"Boundary {name}: {size}{', insulated' * bare}", f"boundaries.{name}", boundary
+    for term in solution._model.terms:
+        if isinstance(term, Touching):
+            name, size = str(term.account), _size(measures(mesh, term.members, sides=True).sum(), mesh.dimension - 1)
+            yield f"Contact {name}: {size}", f"contacts.{name}", problem.contacts[name]
+
+
+def _insulated(solution: Solution) -> str:
+    model, mesh = solution._model, solution.mesh
+    # The mesh before it was cut open along the contacts has the same sides, and knows its outer ones already.
+    outer = solution.problem.mesh.topology.outer
+    taken: list[Array] = [outer[:0], *(fixed.sides for fixed in model.fixed)]
+    taken += [term.members for term in (*model.terms, *model.stores) if term.on_sides]
+    for term in model.terms:
+        if isinstance(term, Touching):
+            taken.append(mesh.find_sides(term.twins[:, : mesh.kind.facet_type.corners]))
+    bare = np.setdiff1d(outer, np.concatenate(taken))
+    if model.section.axisymmetric:
+        bare = bare[(mesh.nodes[mesh.side_nodes(bare), 0] > 1e-9 * mesh.extent).any(axis=1)]
+    text = "No part of the boundary is left insulated."
+    if len(bare):
+        size = _size(measures(mesh, bare, sides=True).sum(), mesh.dimension - 1)
+        text = f"Insulated, since no condition applies there: {size} of the boundary."
+    faces = {1: "The rod's side passes", 2: "The two flat faces pass"}.get(mesh.dimension + model.section.axisymmetric)
+    if faces and not solution.problem.terms:
+        text += f" {faces} no heat{' except by convection from a region' * any(t.through_faces for t in model.terms)}."
+    return text
+
+
+def _size(measure: float, dimension: int) -> str:
+    return f"{number(measure)} {('m', 'm²', 'm³')[dimension - 1]}" if dimension else counted(round(measure), "point")
