@@ -1,6 +1,6 @@
 """One problem on ever finer meshes or steps, and the order at which each of its outputs settles."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import factorial
 from numbers import Integral
@@ -36,7 +36,8 @@ def converge(
     `errors` against that. By default there are 3 to 5 levels, as the size allows.
     """
     _check(problem, over, levels)
-    report, notes, in_space = progress or (lambda stage, fraction: None), [], over == "space"
+    report, in_space = progress or (lambda stage, fraction: None), over == "space"
+    notes: list[str] = []
     if problem.time is not None:
         report("Choosing the steps", None)
         problem, notes = _with_fixed_steps(problem, in_space)
@@ -47,18 +48,17 @@ def converge(
     # No output settles faster than the energy does, or than the scheme's order allows.
     best = 2 * mesh.order if problem.time is None or in_space else SCHEMES[problem.time.scheme].order
     outputs, round_off = [_outputs(solution) for solution in solutions], _round_off(solutions)
-    found = {
-        kind: {
-            name: trend(
-                [output[kind][name] for output in outputs],
-                round_off["flow" in kind],
-                best,
-                endless.get(name) if in_space and kind == "heat_flow" else None,
-            )
-            for name in names
-        }
-        for kind, names in outputs[0].items()
-    }
+    hasty = [_outputs(_with_doubled_step(each, report)) for each in solutions if in_space and each.time is not None]
+
+    def finding(kind: str, name: str) -> dict[str, Any]:
+        values = [output[kind][name] for output in outputs]
+        # Doubling the step of a second-order scheme adds three times its error.
+        time_errors = [(output[kind][name] - value) / 3 for output, value in zip(hasty, values, strict=False)]
+        no_limit = endless.get(name) if in_space and kind == "heat_flow" else None
+        found = trend(values, round_off["flow" in kind], best, no_limit, time_errors)
+        return found | ({"time_errors": time_errors} if time_errors else {})
+
+    found = {kind: {name: finding(kind, name) for name in names} for kind, names in outputs[0].items()}
     if not in_space:
         notes.append("The mesh is the same at every level, so its error is in the extrapolated values too.")
         notes += [f"The flow of {name} has no limit on finer meshes: {why}." for name, why in endless.items()]
@@ -66,12 +66,7 @@ def converge(
         notes.append(
             "The mesh has no geometry behind it, so finer levels keep the first one's outline, even of a curve."
         )
-    if in_space and problem.time is not None:
-        report("Halving the step", None)
-        for kind, halved in _outputs(solve(finer_in_time(problem, solutions[0]))).items():
-            for name, value in halved.items():
-                found[kind][name]["time_error"] = (outputs[0][kind][name] - value) * 4 / 3  # of a second-order scheme
-    if count == 3:
+    if count == 3 and any(each["order"] for kind in found.values() for each in kind.values()):
         notes.append("Three levels give one order and nothing to check it by; a fourth would.")
     return {
         "format": 1,
@@ -116,11 +111,11 @@ def _with_fixed_steps(problem: Problem, in_space: bool) -> tuple[Problem, list[s
         # shrink, and Crank-Nicolson rings on a fine mesh.
         time = replace(time, step=None, scheme=ADAPTIVE_SCHEME)
         taken = solve(replace(problem, time=time)).steps
-        count = max(2 * taken, 100) if in_space else taken
+        count = 2 * max(taken, 50) if in_space else taken
         step, steps = end / count, f"{count:,} equal steps of {ADAPTIVE_SCHEME}"
         notes.append(
-            f"Every level takes {steps}, in place of the case's own. Their error, measured on the first mesh, is "
-            "in every value and in the extrapolated one."
+            f"Every level takes {steps}, in place of the case's own. Their error is "
+            "in every value, and in the extrapolated ones."
             if in_space
             else f"The case's steps are adaptive, so the first level takes {steps} in their place."
         )
@@ -156,7 +151,7 @@ def _level_count(problem: Problem, in_space: bool, levels: int | None) -> int:
     return count
 
 
-def _solutions(problem: Problem, in_space: bool, count: int, report: Callable[..., None]) -> Iterator[Solution]:
+def _solutions(problem: Problem, in_space: bool, count: int, report: Progress) -> Iterator[Solution]:
     for level in range(1, count + 1):
         report(f"Level {level} of {count}", (level - 1) / count)
         try:
@@ -168,6 +163,13 @@ def _solutions(problem: Problem, in_space: bool, count: int, report: Callable[..
         yield solution
         if level < count:
             problem = finer_in_space(problem) if in_space else finer_in_time(problem, solution)
+
+
+def _with_doubled_step(solution: Solution, report: Progress) -> Solution:
+    problem, schedule = solution.problem, solution._model.schedule
+    assert problem.time is not None and schedule is not None and schedule.step is not None
+    report("Measuring the error in time", None)
+    return solve(replace(problem, time=replace(problem.time, step=2 * schedule.step)))
 
 
 def _outputs(solution: Solution) -> dict[str, dict[str, float]]:

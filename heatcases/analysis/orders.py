@@ -6,11 +6,21 @@ from typing import Any
 import numpy as np
 
 _SLOWEST = 0.1  # an order below this cannot be told from growth as a logarithm
+_BLUR = 0.1  # the share of a change that may come from the time steps
 _DRIFT = 0.2  # the share by which the last two orders may differ
 
 
-def trend(values: Sequence[float], round_off: float, best_order: int, endless: str | None = None) -> dict[str, Any]:
-    """Richardson's extrapolation, where the values bear it out. `endless` is a known reason why there is no limit."""
+def trend(
+    values: Sequence[float],
+    round_off: float,
+    best_order: int,
+    endless: str | None = None,
+    time_errors: Sequence[float] = (),
+) -> dict[str, Any]:
+    """Richardson's extrapolation, where the values bear it out.
+
+    `endless` is a known reason why there is no limit. `time_errors` are those of a transient's values on finer meshes.
+    """
     found: dict[str, Any] = {"values": list(values), "order": None, "extrapolated": None, "errors": None}
 
     def without_order(status: str, reason: str) -> dict[str, Any]:
@@ -21,13 +31,15 @@ def trend(values: Sequence[float], round_off: float, best_order: int, endless: s
     changes = np.diff(values)
     moving = np.abs(changes) > round_off
     if not moving.any():
-        return without_order("exact", "it is the same at every level, to round-off")
+        return without_order("exact", "the same at every level, to round-off")
     last = int(np.flatnonzero(moving)[-1]) + 1
     # Changes that have sunk into round-off are left out, and so are early ones, from levels that may be too coarse.
     recent = changes[max(last - 3, 0) : last]
     status, reason, order = _judged(recent, round_off, best_order)
+    if time_errors and (np.abs(np.diff(time_errors))[:last][-2:] > _BLUR * np.abs(recent[-2:])).any():
+        return without_order("unsettled", "the changes from mesh to mesh are lost in the error in time")
     if last < len(changes) and (order is None or abs(recent[-1]) / 2**order > 4 * round_off):
-        return without_order("exact", f"it is the same from level {last + 1} on, to round-off")
+        return without_order("exact", f"the same from level {last + 1} on, to round-off")
     if order is None:
         return without_order(status, reason)
     limit = float(values[-1] + changes[-1] / (2**order - 1))
@@ -37,13 +49,13 @@ def trend(values: Sequence[float], round_off: float, best_order: int, endless: s
 
 def _judged(changes: Any, round_off: float, best_order: int) -> tuple[str, str, float | None]:
     if len(changes) < 2 or (np.abs(changes) <= round_off).any():
-        return "unsettled", "it stands still between some levels and moves between others", None
+        return "unsettled", "standing still between some levels and moving between others", None
     ratios = changes[:-1] / changes[1:]
     if (ratios < 0).any():
-        return "oscillates", f"it goes up and down, last by {abs(changes[-1]):.2g}", None
+        return "oscillates", f"up and down, last by {abs(changes[-1]):.2g}", None
     orders = np.log2(ratios)
     if (orders < _SLOWEST).all():
-        return "does not converge", "its changes do not shrink over these levels", None
+        return "does not converge", "the changes do not shrink over these levels", None
     # Two orders that agree vouch for each other; a lone one has only theory.
     if (
         np.ptp(orders) > _DRIFT * orders.max()
@@ -52,7 +64,7 @@ def _judged(changes: Any, round_off: float, best_order: int) -> tuple[str, str, 
     ):
         return (
             "unsettled",
-            f"its changes shrink at no steady or likely rate, and the last is {abs(changes[-1]):.2g}",
+            f"the changes shrink at no steady or likely rate, and the last is {abs(changes[-1]):.2g}",
             None,
         )
     return "converges", "", float(orders[-1])

@@ -36,7 +36,8 @@ def convergence_text(study: Study) -> str:
         "\n".join(filter(None, [printable(study["title"]), heading])),
         table(["Level", *map(_LEVEL_HEADINGS.get, keys)], sizes),
     ]
-    rows, reasons = [], []
+    rows = []
+    labels: dict[str, list[str]] = {}  # by the reason why they have no order
     for label, unit, found in _outputs(study):
         values = [f"{value + 0.0:.9g}" for value in found["values"]]
         converges = found["order"] is not None
@@ -45,10 +46,11 @@ def convergence_text(study: Study) -> str:
         if converges:
             rows.append(["  error", *(f"{error:.2g}" for error in found["errors"]), None, None])
         else:
-            reasons.append(f"{label}: {printable(found['reason'])}.")
-        if "time_error" in found:
-            rows.append(["  error in time", f"{found['time_error']:.2g}", *[None] * (len(levels) + 1)])
+            labels.setdefault(found["reason"], []).append(label)
+        if "time_errors" in found:
+            rows.append(["  error in time", *(f"{error:.2g}" for error in found["time_errors"]), None, None])
     parts.append(table(["Output", *(f"Level {row[0]}" for row in sizes), "Extrapolated", "Order"], rows))
+    reasons = [f"{', '.join(names)}: {printable(reason)}." for reason, names in labels.items()]
     return "\n\n".join(filter(None, [*parts, "\n".join(reasons), "\n".join(map(printable, study["notes"]))]))
 
 
@@ -56,7 +58,8 @@ def convergence_csv(study: Study) -> bytes:
     """A row for each output at each level."""
     keys = [key for key in _LEVEL_HEADINGS if key in study["levels"][0]]
     verdict = ["status", "order", "extrapolated"]
-    rows = [["output", "unit", "level", *(_LEVEL_HEADINGS[key].lower() for key in keys), "value", "error", *verdict]]
+    headings = [_LEVEL_HEADINGS[key].lower() for key in keys]
+    rows: list[list[object]] = [["output", "unit", "level", *headings, "value", "error", *verdict]]
     for label, unit, found in _outputs(study):
         for index, level in enumerate(study["levels"]):
             here = [found["values"][index], found["errors"] and found["errors"][index]]
