@@ -1,0 +1,25 @@
+"""Checks each exact answer by converging to it. The error bars play no part."""
+
+from benchmarks.error_bars.known import Known
+from heatcases.analysis.levels import finer_in_space, finer_in_time
+from heatcases.analysis.solve import solve
+
+_NODES = {1: 600, 2: 15_000, 3: 10_000}  # a mesh past this size is the last
+
+
+def doubts(known: Known) -> tuple[float, list[str]]:
+    """The largest relative error left on the finest mesh, and the quantities that do not approach their references."""
+    quadratic = [make for label, make in known.meshes.items() if label.endswith("order 2")]
+    problem, levels = known.problem(quadratic[0]()), []
+    while True:
+        solution = solve(problem)
+        levels.append({(kind, name): error / scale for kind, name, error, scale in known.errors(solution)})
+        if len(levels) > 2 and len(problem.mesh.nodes) > _NODES[problem.mesh.dimension]:
+            break
+        problem = finer_in_space(problem if problem.time is None else finer_in_time(problem, solution))
+    # A wrong reference leaves an error that stands still. Two levels back are looked at, as one may be right by luck.
+    return max(levels[-1].values()), [
+        f"{kind} {name}: {', '.join(f'{level[kind, name]:.1e}' for level in levels)}"
+        for (kind, name), error in levels[-1].items()
+        if error > max(0.55 * levels[-2][kind, name], 0.3 * levels[-3][kind, name], 1e-9)
+    ]
