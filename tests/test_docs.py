@@ -10,7 +10,7 @@ from support.command import heatcases
 import heatcases as package
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["tutorial.md", "case-file.md", "api.md", "transient-and-nonlinear.md", "by-hand.md"]
+PAGES = ["error-bars.md", "tutorial.md", "case-file.md", "api.md", "transient-and-nonlinear.md", "by-hand.md"]
 
 
 def blocks(text):
@@ -48,3 +48,12 @@ def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_readme_shows_what_its_case_prints(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = {language: code for language, code, _ in blocks((ROOT / "README.md").read_text(encoding="utf-8"))}
+    Path("plate.toml").write_text(examples["toml"], encoding="utf-8")
+    printed = heatcases("run", "plate.toml", "--no-plots").out.splitlines()
+    for shown, line in zip(examples["console"].splitlines()[1:-1], printed, strict=False):
+        assert shown.replace("-", "").split() == line.replace("-", "").split()

@@ -54,7 +54,7 @@ def compare(
     evidence: str = "",
 ) -> Check:
     """Passes `within` an absolute tolerance, or else one `relative` to the reference's largest entry."""
-    wanted, found = frozen(reference, float), frozen(computed, float)
+    wanted, found = frozen(np.array(reference, float)), frozen(np.array(computed, float))
     tolerance = relative * float(np.abs(wanted).max(initial=0)) if within is None else within
     difference = _distance(wanted, found)
     return Check(

@@ -28,7 +28,7 @@ _MARGIN = 1.15
 def _finest(solution: Solution, halvings: int) -> float:
     """Nodes, weighted by how much longer the problem takes than a linear steady one."""
     model = solution._model
-    cost = 4 if any("T" in term.variables for term in model.terms) else 1
+    cost: float = 4 if any("T" in term.variables for term in model.terms) else 1
     cost *= 1 if model.schedule is None else max(solution.steps, 10) / 4
     return cost * len(solution.temperature) * 2.0 ** (model.mesh.dimension * halvings)
 

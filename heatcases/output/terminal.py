@@ -54,9 +54,8 @@ def plus_minus(value: float, bar: float | None) -> str:
     """The bar rounded up to two digits, and the value to the same place."""
     if bar is None:
         return f"{value + 0.0:.4g} (does not converge)"
-    bar = max(bar, 1e-9 * abs(value))
-    if bar == 0:
-        return "0 ± 0"
+    if bar <= 1e-8 * abs(value) or value == 0 == bar:  # exact, to round-off
+        return f"{value + 0.0:.9g} ± {bar:.0e}" if bar else "0 ± 0"
     place = floor(log10(bar)) - 1
     if not -9 <= place <= 6:
         digits = max(floor(log10(abs(value))) - place + 1, 1) if abs(value) > bar else 1
