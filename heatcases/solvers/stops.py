@@ -59,7 +59,7 @@ def unresolved(model: Model, ends: Array, scheme: Scheme, temperature: float) ->
     """Warnings of the fields that steps with these ends sample too thinly."""
     lengths = np.diff(ends)
     fine = np.union1d(np.linspace(0, ends[-1], _SAMPLES), ends)
-    shares = [0.0, *(sum(weights) for weights in scheme.stages)]
+    shares: list[float] = [0.0, *(sum(weights) for weights in scheme.stages)]
     for field, nodes in _driving(model):
         signal = _signal(model, field, nodes, (fine[1:] + fine[:-1]) / 2, temperature)
         taken = sum(
