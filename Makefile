@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test lint install benchmark
 
 demo: .venv/installed
 	$(BIN)/heatcases run plate-with-hole --out results/plate-with-hole
@@ -24,3 +24,8 @@ install: .venv/installed
 .venv/installed-for-tests: .venv/installed
 	$(BIN)/pip install -q -e ".[test,lint]"
 	touch $@
+
+benchmark: .venv/installed
+	$(BIN)/pip install -q -e ".[benchmarks]"
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.speed.whole_run

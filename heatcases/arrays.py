@@ -1,5 +1,7 @@
 """Array types and the few array operations that NumPy lacks or does slowly."""
 
+import ctypes
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,8 +24,17 @@ def row_keys(rows: Array) -> Array:
     for column in rows.T[1:]:
         if (int(keys.max(initial=0)) + 1) * base >= 2**63:
             keys = np.unique(keys, return_inverse=True)[1]
-        keys = keys * base + column
+        keys *= base
+        keys += column
     return keys
+
+
+def sorted_keys(columns: list[Array]) -> Array:
+    """`row_keys` of the rows that these columns make, whatever the order within a row."""
+    for last in range(len(columns) - 1, 0, -1):  # a bubble sort, since NumPy is slow along a short axis
+        for i in range(last):
+            columns[i], columns[i + 1] = np.minimum(columns[i], columns[i + 1]), np.maximum(columns[i], columns[i + 1])
+    return row_keys(np.array(columns).T)
 
 
 def find_rows(wanted: Array, among: Array) -> Array:
@@ -45,7 +56,7 @@ def mask(indices: Array, size: int) -> Array:
 
 def adjugate(matrix: Array) -> tuple[Array, Array]:
     """The adjugates and determinants of 1x1, 2x2 or 3x3 matrices that are stacked along the trailing axes."""
-    size = len(matrix)
+    size, matrix = len(matrix), np.ascontiguousarray(matrix)
     result = np.empty(matrix.shape)
     if size == 1:
         result[...] = 1.0
@@ -57,3 +68,9 @@ def adjugate(matrix: Array) -> tuple[Array, Array]:
             a, b, c, d = (j + 1) % 3, (j + 2) % 3, (i + 1) % 3, (i + 2) % 3
             result[i, j] = matrix[a, c] * matrix[b, d] - matrix[a, d] * matrix[b, c]
     return result, np.einsum("j...,j...->...", matrix[0], result[:, 0])
+
+
+def release_freed_memory() -> None:
+    """glibc keeps the space of freed arrays, which after a large assembly would add a fifth to the peak."""
+    with suppress(AttributeError, OSError, TypeError):  # another C library
+        ctypes.CDLL(None).malloc_trim(0)

@@ -41,9 +41,9 @@ class _Indicators:
             # Weighted by how much heat put in each cell would move the probes: a dual-weighted residual.
             free, influence = run.system.free, np.zeros(run.system.size)
             signs = np.random.default_rng(0).uniform(0.5, 1, len(coarse.probes))
-            influence[free] = run.newton.solver(run.state, STEADY)((run.probes.T @ signs)[free])
+            influence[free] = run.newton.solver(run.state, STEADY)((run.probes.T @ signs)[run.part.nodes[free]])
             mesh = coarse.mesh
-            roughness = np.ptp(departures(mesh, None, fine.mesh, influence), axis=1)
+            roughness = np.ptp(departures(mesh, None, fine.mesh, run.part.spread(influence)), axis=1)
             sizes = measures(mesh, np.arange(len(mesh.cells))) ** (1 - 2 / mesh.dimension)
             k = typical_conductivity(mesh, coarse._model.terms, coarse._model.absolute_zero)
             self.cells = self.cells * roughness * sizes * np.abs(np.nan_to_num(k, nan=1.0))

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import diags_array
 from scipy.sparse.linalg import cg
 
 from heatcases.arrays import Array, mask
@@ -108,8 +108,7 @@ class Flows:
         rate = (state.temperature - system.imposed(state.temperature, state.time - lapse)) / lapse
         capacity = system.matrix(state, 1.0, 0.0)
         if len(free):
-            inner: csr_array = capacity[free][:, free]
-            needed = -(state.outflow + capacity @ rate)[free]
+            inner, needed = system.reduced(capacity), -(state.outflow + capacity @ rate)[free]
             rate[free], stalled = cg(inner, needed, rtol=1e-11, maxiter=5000, M=diags_array(1 / inner.diagonal()))
             if stalled:
                 raise SolveError("the capacity matrix is singular; use a finer quadrature rule, or time.lumped")

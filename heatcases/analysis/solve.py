@@ -16,7 +16,9 @@ from heatcases.arrays import Array, frozen
 from heatcases.model.build import build_model, check_complete
 from heatcases.model.problem import Problem
 from heatcases.solvers.bounds import Bounds
+from heatcases.solvers.linear import Memory
 from heatcases.solvers.newton import Newton
+from heatcases.solvers.parts import whole
 from heatcases.solvers.steady import penalty_warnings, solve_steady
 from heatcases.solvers.system import State, System
 from heatcases.solvers.transient import March
@@ -43,7 +45,7 @@ class Run:
 
     state: State  # of a steady problem, once solved
 
-    def __init__(self, problem: Problem, progress: Progress) -> None:
+    def __init__(self, problem: Problem, progress: Progress, memory: Memory | None = None) -> None:
         self._problem, self._progress = problem, progress
         self._seconds = {"mesh": 0.0, "assemble": 0.0, "solve": 0.0}
         with self._timed("assemble", "Assembling"):
@@ -51,8 +53,9 @@ class Run:
             check_complete(model)
             self.probes, notes = interpolation(model.mesh, list(model.probes.values()), list(model.probes))
             self._warnings = [*model.warnings, *notes]
-            self.system = System(model)
-            self.newton, self._flows = Newton(self.system), Flows(self.system)
+            self.part = whole(model)
+            self.system = System(self.part.model)
+            self.newton, self._flows = Newton(self.system, memory or Memory()), Flows(self.system)
         self._seconds["mesh"] = problem.mesh.seconds
 
     @contextmanager
@@ -68,7 +71,7 @@ class Run:
 
     def _steady(self) -> Solution:
         with self._timed("solve", "Solving"):
-            state = self.state = solve_steady(self.newton)
+            state = self.state = solve_steady(self.newton, self._model, self.part.nodes)
             bounds = Bounds(self.system)
             bounds.widen(state)
             bounds.judge(state)
@@ -105,19 +108,20 @@ class Run:
         return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))
 
     def _solution(self, state: State, warnings: list[str], **transient: Any) -> Solution:
+        temperature = self.part.spread(state.temperature)
         totals, storing = self._flows.now(state)
         imbalance = float(totals.sum() - storing)
         if not transient:
             warnings = [*warnings, *self._flows.balance_warnings(state, totals)]
         return Solution(
             problem=self._problem,
-            temperature=frozen(state.temperature),
-            probes=dict(zip(self._model.probes, (self.probes @ state.temperature).tolist(), strict=True)),
+            temperature=frozen(temperature),
+            probes=dict(zip(self._model.probes, (self.probes @ temperature).tolist(), strict=True)),
             heat_flow=self._named(totals),
             contact_flow=self._flows.contacts(state),
             balance=Balance(float(totals[-1]), storing, imbalance),
             seconds=dict(self._seconds),
-            warnings=(*self._warnings, *warnings, *jump_warnings(self._model, state.temperature)),
+            warnings=(*self._warnings, *warnings, *jump_warnings(self._model, temperature)),
             _model=self._model,
             **transient,
         )

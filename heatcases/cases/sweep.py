@@ -7,11 +7,12 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from heatcases.analysis.solve import Progress, solve
+from heatcases.analysis.solve import Progress, Run
 from heatcases.cases.catalogue import find_any
 from heatcases.errors import InputError, SolveError, suggest
 from heatcases.limits import MAX_SWEEP
 from heatcases.model.problem import Problem
+from heatcases.solvers.linear import Memory
 
 
 def sweep(
@@ -32,11 +33,13 @@ def sweep(
         raise InputError(f"vary: {name} is also set to one value; remove one of the two")
     runs = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
     build, rows = _builder(case, [{**(parameters or {}), **run} for run in runs]), []
+    memory = Memory()  # one run's factorisation or multigrid serves the next
     for index, run in enumerate(runs):
         if progress is not None:
             progress(f"Run {index + 1} of {count}", index / count)
         try:
-            rows.append({"parameters": run, **solve(build({**(parameters or {}), **run})).summary()})
+            solution = Run(build({**(parameters or {}), **run}), lambda stage, fraction: None, memory).solve()
+            rows.append({"parameters": run, **solution.summary()})
         except SolveError as error:
             rows.append({"parameters": run, "error": str(error)})
         except InputError as error:

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from heatcases.cases import catalogue
 from heatcases.cli import options
 from heatcases.cli.frame import warn
+from heatcases.errors import InputError
+from heatcases.files import read_bytes
+from heatcases.mesh.gmsh.process import warm_up
 from heatcases.output.progress import ProgressDisplay
 from heatcases.output.terminal import summary_text
 from heatcases.output.text import printable, strict_json
@@ -28,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
+    _warm_up_gmsh(args.case)
     from heatcases.output.folder import Folder
     from heatcases.output.results import claims, solve_into
 
@@ -43,6 +50,12 @@ def execute(args: Namespace) -> int:
     if missed:
         raise missed
     return 0
+
+
+def _warm_up_gmsh(case: str) -> None:
+    with suppress(InputError, ValueError):
+        if case in catalogue.DOCUMENTS or b"shapes" in read_bytes(Path(case), 100_000):
+            warm_up()
 
 
 def written(folder: Folder) -> str:

@@ -26,7 +26,12 @@ def listed(nodes: Any, cells: Any, first: int, simplices: bool) -> Mesh:
     if len(blocks) == 1 and kind is not None and (kind.simplex or not simplices):
         rows = blocks[0].nodes - first if first else blocks[0].nodes
         if mask(rows.ravel(), len(positions)).all() and (kind.simplex or np.diff(np.sort(rows, axis=1)).all()):
-            return Mesh(positions, rows.astype(np.int32), kind, **_labels(first, len(positions), len(rows)))
+            return Mesh(
+                positions,
+                np.array(rows, dtype=np.int32) if rows is cells else rows,
+                kind,
+                **_labels(first, len(positions), len(rows)),
+            )
     from heatcases.mesh.unify import unify
 
     blocks = [RawBlock(block.type, block.numbers + first, block.nodes) for block in blocks]

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from heatcases.arrays import Array, mask, row_keys
+from heatcases.arrays import Array, mask, sorted_keys
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
 from heatcases.mesh.cells import CellType, cell_type
@@ -147,7 +147,7 @@ def _complete(corners: Array, kind: CellType, start: int) -> Array:
     for size in (2, 4, 8):
         supports = [support for support in kind.supports if len(support) == size]
         if supports:
-            keys = row_keys(np.sort(corners[:, supports].reshape(-1, size), axis=1))
+            keys = sorted_keys([corners[:, column].ravel() for column in np.transpose(supports)])
             distinct, index = np.unique(keys, return_inverse=True)
             columns.append(start + index.reshape(len(corners), -1))
             start += len(distinct)

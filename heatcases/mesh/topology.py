@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from heatcases.arrays import Array, adjugate, mask, row_keys
+from heatcases.arrays import Array, adjugate, mask, sorted_keys
 from heatcases.mesh.cells import CellType
 
 
@@ -34,12 +34,20 @@ class Topology:
     @cached_property
     def pairs(self) -> Array:
         """The two sides of each inner facet, one row each."""
-        corners = self._cells[:, self._kind.facet_corners].reshape(-1, self._kind.facet_type.corners)
-        keys = row_keys(np.sort(corners, axis=1))
-        order = np.argsort(keys).astype(np.int32)
-        keys = keys[order]
-        first = np.flatnonzero(keys[1:] == keys[:-1])
-        return np.column_stack([order[first], order[first + 1]])
+        keys = sorted_keys([self._cells[:, column].ravel() for column in self._kind.facet_corners.T])
+        room = len(keys).bit_length()
+        if int(keys.max()).bit_length() + room <= 64:  # sorting alone is much faster than finding the order
+            packed = keys.view(np.uint64)
+            packed <<= np.uint64(room)
+            packed |= np.arange(len(keys), dtype=np.uint64)
+            packed.sort()
+            order = (packed & np.uint64(2**room - 1)).astype(np.int32)
+            packed >>= np.uint64(room)
+        else:
+            order = np.argsort(keys).astype(np.int32)
+            keys = keys[order]
+        same = keys[1:] == keys[:-1]
+        return np.column_stack([order[:-1][same], order[1:][same]])
 
     @cached_property
     def outer(self) -> Array:
@@ -49,6 +57,12 @@ class Topology:
     @cached_property
     def pieces(self) -> tuple[int, Array]:
         """How many connected pieces there are, and each node's."""
+        # Each piece has a surface, so one surface means one piece, and is far quicker to trace.
+        cells, facets = np.divmod(self.outer, len(self._kind.facet_corners))
+        corners = self._cells[cells[:, None], self._kind.facet_corners[facets]]
+        distinct, index = np.unique(corners, return_inverse=True)
+        if joined_by(index.reshape(corners.shape), len(distinct))[0] == 1:
+            return 1, np.zeros(len(self._nodes), dtype=np.int32)
         return joined_by(self._cells, len(self._nodes))
 
     @cached_property

@@ -1,14 +1,19 @@
 """Refuses meshes that would give a wrong answer in silence. scikit-fem's `is_valid` passes folded ones."""
 
+from functools import partial
+
 import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
+from heatcases.threads import shared
 
 
 def validate(mesh: Mesh) -> None:
     topology = mesh.topology
+    if len(mesh.cells) > 50_000:
+        shared(partial(getattr, topology), ["pairs", "orientation"])
     if not topology.orientation.all():
         bad = np.flatnonzero(topology.orientation == 0)
         others = f", and so are {len(bad) - 1} others" if len(bad) > 1 else ""

@@ -84,6 +84,7 @@ def build_model(problem: Problem) -> Model:
             for name, point in problem.probes.items()
         },
         accounts=tuple(name for name in dict.fromkeys(accounts) if name is not None),
+        hand_sized=len(mesh.cells) <= 16,
         absolute_zero=values.absolute_zero,
         penalty=_penalty(problem, values),
         quadrature=_quadrature(problem.quadrature),

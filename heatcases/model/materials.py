@@ -65,7 +65,8 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
     for name, keys in given.items():
         for key in ("conductivity", "source", "power", "convection"):
             if (key, name) in holders:
-                cells = np.sort(np.concatenate(holders[key, name]))
+                parts = holders[key, name]
+                cells = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
                 result.terms.append(_term(key, name, keys[key], cells, conditions))
             elif key in keys and name != "all":
                 result.warnings.append(f"regions.{name}.{key} has no effect: later regions cover all of its cells")

@@ -50,3 +50,4 @@ class Model:
     penalty: float
     quadrature: int | None
     warnings: tuple[str, ...]
+    hand_sized: bool  # so few cells that curved ones cost nothing to integrate to round-off

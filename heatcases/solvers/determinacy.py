@@ -11,16 +11,16 @@ from heatcases.solvers.integrals import Integral
 from heatcases.solvers.system import System
 
 
-def check_determined(system: System) -> None:
+def check_determined(system: System, whole: Model, nodes: Array) -> None:
     """Each connected piece needs a fixed temperature, or an exchange that depends on its temperature."""
-    mesh, exchange = system.model.mesh, system.exchange
+    mesh, exchange = whole.mesh, system.exchange
     anchored = system.held | (np.abs(exchange.sum(axis=1)) > 1e-12 * abs(exchange).sum(axis=1))
     for part in system.varying:
         if not part.integral.term.conserves:
             for patch, _, _ in part.integral.points(None, 0.0):
                 anchored[patch.nodes] = True
-    count, piece = _pieces(system.model)
-    loose = ~mask(piece[anchored], count)[piece]
+    count, piece = _pieces(whole)
+    loose = ~mask(piece[nodes[anchored]], count)[piece]
     if not loose.any():
         return
     what, remedy = "the body", "give it a fixed temperature, convection or radiation"

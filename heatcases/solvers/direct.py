@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, triu
 from scipy.sparse.linalg import splu
 
-from heatcases.arrays import Array
+from heatcases.arrays import Array, release_freed_memory
 from heatcases.errors import SolveError
 
 Solver = Callable[[Array], Array]
@@ -33,6 +33,8 @@ def cholesky(matrix: csr_array) -> Solver:
     lower = cvxopt.spmatrix(cvxopt.matrix(upper.data), columns, rows, matrix.shape)
     del upper, rows, columns
     factor = cholmod.symbolic(lower)
+    if matrix.shape[0] > 100_000:
+        release_freed_memory()
     try:
         cholmod.numeric(lower, factor)
     except ArithmeticError:

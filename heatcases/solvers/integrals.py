@@ -13,9 +13,6 @@ from heatcases.model.terms import Conduction, Contribution, Integrand, OwnForm, 
 from heatcases.solvers.elements import at_points, element_matrices, element_vectors
 from heatcases.solvers.own_forms import assemble_form
 
-# So few curved cells are a hand calculation, and cost nothing to integrate to round-off.
-_FEW_CELLS = 16
-
 
 class Block(NamedTuple):
     nodes: Array  # (cell, node)
@@ -36,7 +33,7 @@ def degrees(model: Model, term: Contribution) -> tuple[int, int]:
         if isinstance(term, Conduction) and mesh.kind.simplex and mesh.order == 2:
             degree -= 2
         degree += 2 * bool(varies) + section.axisymmetric
-    if len(mesh.cells) <= _FEW_CELLS:
+    if model.hand_sized:
         return degree, 23 if mesh.dimension < 3 else 11
     return degree, max(degree, 2 * mesh.order + (2 if mesh.dimension < 3 else 1))
 

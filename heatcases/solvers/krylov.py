@@ -1,10 +1,20 @@
 """Preconditioned iterations, which say when they stall."""
 
+from collections import deque
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from heatcases.arrays import Array
 from heatcases.solvers.direct import Solver
+from heatcases.solvers.sparse import product_with
+
+
+class Operator:
+    """A matrix, ready for many products."""
+
+    def __init__(self, matrix: csr_array) -> None:
+        self.apply, self.scale = product_with(matrix), 1 / (np.abs(matrix.diagonal()) + 1e-300)
 
 
 class Stalled(Exception):
@@ -12,7 +22,7 @@ class Stalled(Exception):
 
 
 def conjugate_gradients(
-    matrix: csr_array, known: Array, precondition: Solver, tolerance: float, most: int
+    matrix: Operator, known: Array, precondition: Solver, tolerance: float, most: int
 ) -> tuple[Array, int]:
     """Stops once both the residual and the correction that it asks for are small. The residual alone hardly sees a
     poor conductor beside a good one.
@@ -21,7 +31,7 @@ def conjugate_gradients(
     direction = correction = precondition(residual)
     energy = residual @ correction
     for iteration in range(1, most + 1):
-        image = matrix @ direction
+        image = matrix.apply(direction)
         curvature = direction @ image
         if not (curvature > 0 and energy > 0):
             break
@@ -29,7 +39,7 @@ def conjugate_gradients(
         answer += length * direction
         residual -= length * image
         small = np.linalg.norm(residual) <= goal
-        if small and abs(length) * np.abs(direction).max() <= 10 * tolerance * np.abs(answer).max():
+        if small and abs(length) * np.abs(direction).max() <= 300 * tolerance * np.abs(answer).max():
             return answer, iteration
         correction = precondition(residual)
         if small and np.abs(correction).max() <= tolerance * np.abs(answer).max():
@@ -40,20 +50,25 @@ def conjugate_gradients(
 
 
 def least_residuals(
-    matrix: csr_array, known: Array, precondition: Solver, tolerance: float, most: int
+    matrix: Operator, known: Array, precondition: Solver, tolerance: float, most: int
 ) -> tuple[Array, int]:
-    """GMRES, for a matrix that is not symmetric. It works on the preconditioned residual, which is in kelvin."""
-    from scipy.sparse.linalg import LinearOperator, gmres
-
-    count = 0
-
-    def apply(vector: Array) -> Array:
-        nonlocal count
-        count += 1
-        return precondition(matrix @ vector)
-
-    operator, restart = LinearOperator(matrix.shape, apply, dtype=float), min(most, 30)
-    answer, failed = gmres(operator, precondition(known), rtol=tolerance, restart=restart, maxiter=-(-most // restart))
-    if failed or not np.linalg.norm(known - matrix @ answer) <= 1e4 * tolerance * np.linalg.norm(known):
-        raise Stalled
-    return answer, count
+    """Generalised conjugate residuals, for a matrix that is not symmetric. Residuals are scaled to kelvin."""
+    apply, scale = matrix.apply, matrix.scale
+    answer, residual = np.zeros_like(known), scale * known
+    goal, earlier = tolerance * np.linalg.norm(residual), deque[tuple[Array, Array]](maxlen=20)
+    for iteration in range(1, most + 1):
+        direction = precondition(residual / scale)
+        image = scale * apply(direction)
+        for old_direction, old_image in earlier:
+            overlap = image @ old_image
+            direction, image = direction - overlap * old_direction, image - overlap * old_image
+        size = np.linalg.norm(image)
+        if not 0 < size < np.inf:
+            break
+        earlier.append((direction / size, image / size))
+        length = residual @ image / size**2
+        answer += length * direction
+        residual -= length * image
+        if np.linalg.norm(residual) <= goal:
+            return answer, iteration
+    raise Stalled

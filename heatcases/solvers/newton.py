@@ -62,10 +62,13 @@ class Newton:
                 del self._solvers[next(iter(self._solvers))]
             matrix = system.matrix(state, *key)
             self._diagonal = matrix.diagonal()
+            fixed = system.constant_matrix and getattr(system.model.schedule, "step", None) is not None
+            # Newton's method mends what a loose solve leaves.
+            tolerances = (1e-8, 1e-9) if system.linear else (1e-4, 3e-3)
             hints = linear.Hints(
                 system.model.mesh.dimension,
-                many=bool(equation.inertia),
-                tolerance=1e-9 if system.linear else 1e-6,
+                many=bool(equation.inertia) and (system.model.mesh.dimension < 3 or fixed),
+                tolerance=tolerances[bool(equation.inertia)] if equation.weight else 1e-10,
                 symmetric_part=lambda: _symmetric(system.reduced(system.matrix(state, *key, exact=False))),
                 interpolation=lambda: from_corners(system.model.mesh, system.free),
             )

@@ -4,11 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
+from heatcases.arrays import Array
 from heatcases.errors import SolveError
 from heatcases.model.fields import Unphysical
+from heatcases.model.model import Model
 from heatcases.model.terms import Supply, Surroundings
 from heatcases.solvers.determinacy import check_determined
 from heatcases.solvers.integrals import Integral
+from heatcases.solvers.linear import roughly
 from heatcases.solvers.newton import Equation, Newton
 from heatcases.solvers.system import State, System
 
@@ -16,9 +19,10 @@ STEADY = Equation()
 _RUNAWAY = "A source that grows with T faster than the body can shed it runs away; add [time] to follow it"
 
 
-def solve_steady(newton: Newton) -> State:
+def solve_steady(newton: Newton, whole: Model | None = None, nodes: Array | None = None) -> State:
+    """If the system is that of a part of a model, `whole` is that model and `nodes` are the part's."""
     system = newton.system
-    check_determined(system)
+    check_determined(system, whole or system.model, np.arange(system.size) if nodes is None else nodes)
     state = system.evaluate(system.imposed(np.full(system.size, _level(system)), 0.0), 0.0)
     if system.linear:
         return _refined(newton, state)
@@ -67,15 +71,21 @@ def penalty_warnings(system: System, state: State) -> list[str]:
 
 def _refined(newton: Newton, state: State) -> State:
     """Solves, then corrects by the residual until the balance closes or round-off is reached."""
-    previous = np.inf
+    system, previous = newton.system, np.inf
     solver = newton.solver(state, STEADY)
     residual = newton.residual(state, STEADY)
-    for _ in range(12):
-        step = -solver(residual)
+    first = np.linalg.norm(residual)
+    for attempt in range(12):
+        step = -(roughly(solver, residual) if attempt else solver(residual))
         state = newton.moved(state, step)
         residual, size = newton.residual(state, STEADY), np.abs(step).max(initial=0)
         scale = np.ptp(state.temperature) + 1e-6 * np.abs(state.temperature).max()
-        if not size < previous / 2 or size <= 1e-9 * scale:
+        flow = max(np.abs(state.supplied).max(), np.abs(state.outflow[system.held]).sum() / 2)
+        # A small model is always corrected once, since that costs nothing.
+        closed = abs(residual.sum()) <= 1e-9 * flow and np.linalg.norm(residual) <= 1e-8 * first
+        if closed and system.size > 100_000 and np.abs(residual).sum() <= 1e-7 * flow:
+            return state
+        if not size < previous / 2 or size <= 1e-9 * scale or (closed and attempt and size <= 1e-7 * scale):
             break
         previous = size
     if not size <= 1e-6 * scale:

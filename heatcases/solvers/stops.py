@@ -35,7 +35,7 @@ def kink_times(model: Model, end: float) -> Array:
     return np.unique(times[(times > 0) & (times < end)])
 
 
-def _signal(model: Model, field: Field, nodes: Array, times: Any, temperatures: Any) -> Array:
+def _signal(model: Model, field: Field, nodes: Array, times: Any, temperatures: Any) -> Any:
     """The field's mean over these nodes, along an array of times or of temperatures."""
     values = field.function(At(model.mesh.nodes[nodes].T[:, :, None], times, temperatures))
     return np.nan_to_num(np.atleast_2d(values), posinf=0.0, neginf=0.0).mean(axis=0) + 0 * (times + temperatures)
@@ -62,7 +62,7 @@ def unresolved(model: Model, ends: Array, scheme: Scheme, temperature: float) ->
     shares: list[float] = [0.0, *(sum(weights) for weights in scheme.stages)]
     for field, nodes in _driving(model):
         signal = _signal(model, field, nodes, (fine[1:] + fine[:-1]) / 2, temperature)
-        taken = sum(
+        taken: float = sum(
             weight
             * lengths
             @ _signal(model, field, nodes, ends[:-1] + np.clip(share, 1e-6, 1 - 1e-6) * lengths, temperature)

@@ -153,7 +153,10 @@ class System:
 
     def reduced(self, matrix: csr_array) -> csr_array:
         """Its rows and columns for the free nodes."""
-        return matrix if len(self.free) == self.size else matrix[self.free][:, self.free]
+        count = len(self.free)
+        if count and self.free[-1] == count - 1:
+            return matrix if count == self.size else matrix[:count, :count]
+        return matrix[self.free][:, self.free]
 
     def _derivatives(self, state: State, exact: bool) -> Iterator[Block]:
         for part in self.varying:

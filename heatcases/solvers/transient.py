@@ -12,6 +12,7 @@ from heatcases.errors import SolveError
 from heatcases.limits import MAX_STEPS
 from heatcases.model.fields import Unphysical
 from heatcases.solvers.bounds import Bounds
+from heatcases.solvers.linear import Memory, roughly
 from heatcases.solvers.newton import Equation, Newton, NotConverged
 from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.stability import StabilityGuard
@@ -53,7 +54,7 @@ class March:
         self._time, self._steps, self._wanted = 0.0, 0, 1e-4 * self._schedule.end
         self._range = [float(initial.min()), float(initial.max())]
         self._bounds = Bounds(system, initial)
-        self._forced = 0
+        self._forced, self._memory = 0, Memory()
         self._notes: dict[str, str] = {}  # the first warning of each kind
         self._peaks = TemperaturePeaks(system.model, self._schedule.end / 2)
         explicit = self._schedule.scheme == "explicit"
@@ -197,11 +198,11 @@ class March:
         self.tolerance = float(tolerance)
         # The errors of many steps add up, and a second-order scheme takes more of them as this root.
         allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
-        error = np.abs(self._newton.solver(final, step.equation)(heat)).max(initial=0)
+        error = np.abs(roughly(self._newton.solver(final, step.equation), heat)).max(initial=0)
         if not system.stores.linear and error > 0.1 * allowed:
             # Each node that melts leaves a sharp error that soon spreads out. What counts is what is left of it.
             lapse = (self._schedule.saves[np.searchsorted(self._schedule.saves, end)] - end) / 2
-            lasting = Newton(system).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
+            lasting = Newton(system, self._memory).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
             error = allowed * max(
                 np.sqrt(np.mean(lasting**2)) / allowed,
                 np.abs(lasting).max() / (0.3 * tolerance),

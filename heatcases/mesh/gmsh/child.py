@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import traceback
+from contextlib import suppress
 from importlib import import_module, util
 from pathlib import Path
 from typing import IO, Any
@@ -29,6 +30,8 @@ def main() -> None:
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
     replies.write(GREETING)
+    with suppress(Exception):  # the first job reports it
+        import_module("pygmsh")
     while True:
         send(replies, _attempt(*jobs.get()))
 

@@ -103,6 +103,13 @@ def run(job: str, /, **arguments: object) -> Any:
     return result
 
 
+def warm_up() -> None:
+    """Starts the child now, so that gmsh loads on another core while we do."""
+    global _child
+    with _lock:
+        _child = _child or _Child()
+
+
 @atexit.register
 def stop() -> None:
     """End the child. The next job starts another."""

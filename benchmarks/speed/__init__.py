@@ -1,0 +1,1 @@
+"""heatcases, plain scikit-fem and NGSolve on the same arrays: `python -m benchmarks.speed`."""
