@@ -1,6 +1,7 @@
 """A solution with its error bars: the public `solve`."""
 
 from collections.abc import Callable
+from typing import Any
 
 from heatcases.analysis.adapt import meet_tolerance
 from heatcases.analysis.estimate import affordable, halvings_for, with_errors
@@ -10,6 +11,7 @@ from heatcases.errors import InputError
 from heatcases.model.fields import POSITIVE
 from heatcases.model.problem import Problem
 from heatcases.model.values import Values
+from heatcases.solvers.mpi import join
 
 
 def solve(
@@ -19,15 +21,20 @@ def solve(
     tolerance: float | str | None = None,
     on_save: Callable[[Solution], None] | None = None,
     progress: Progress | None = None,
+    parallel: bool = False,
 ) -> Solution:
     """Solve a steady or transient problem.
 
     `estimate` asks for error bars or declines them; by default a steady problem gets them if they are cheap.
     `tolerance`, in kelvin, refines until the probes meet it, or the whole field if there are none.
     `on_save` receives the solution at each saved time of a transient. `progress` receives the name of the stage, and
-    the fraction of it that is done where that is known. Raises `InputError` or `SolveError`.
+    the fraction of it that is done where that is known.
+    With `parallel`, all the MPI ranks make this call, and solve the first rank's problem.
+    Raises `InputError` or `SolveError`.
     """
     report = progress or (lambda stage, fraction: None)
+    if parallel:
+        return Run(problem, report, team=ranks_for(estimate, tolerance)).solve(on_save)
     if tolerance is not None:
         if estimate is False:
             raise InputError("tolerance: needs the error estimate; leave that on")
@@ -36,3 +43,10 @@ def solve(
     if estimate or (estimate is None and affordable(solution)):
         return with_errors(solution, halvings_for(solution, requested=bool(estimate)), report)
     return solution
+
+
+def ranks_for(estimate: bool | None, tolerance: object) -> Any:
+    for name, asked in (("estimate", estimate), ("tolerance", tolerance is not None)):
+        if asked:
+            raise InputError(f"{name}: is not available under MPI; leave it out")
+    return join()

@@ -3,11 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import diags_array
-from scipy.sparse.linalg import cg
 
 from heatcases.arrays import Array, mask
-from heatcases.errors import SolveError
 from heatcases.mesh.patches import patches
 from heatcases.model.terms import Conduction, Touching
 from heatcases.solvers.elements import at_points
@@ -19,11 +16,12 @@ class Flows:
     """A fixed boundary's flow is the heat that its nodes must be given to stay at their temperature."""
 
     def __init__(self, system: System) -> None:
-        self._system, self._model = system, system.model
+        self._system, self._model, self._team = system, system.model, system.team
         self._held = np.flatnonzero(system.held)
         self._rows = [self._model.accounts.index(fixed.name) for fixed in self._model.fixed]
         claims = sum((1 * mask(fixed.nodes, system.size) for fixed in self._model.fixed), np.zeros(system.size, int))
         self._shared = claims > 1
+        self._meeting = self._team.any(self._shared.any())
         # Where two fixed boundaries cover the same facet, its heat is the later one's.
         self._sides: list[Array] = []
         taken = np.zeros(0, dtype=int)
@@ -41,17 +39,19 @@ class Flows:
             # Of two sets of bare nodes, the later takes it all.
             earlier = mask(fixed.nodes, self._system.size)[self._held]
             shares[: number - 1, earlier] *= shares[: number - 1, earlier] > 1e-200
-            row[earlier] = np.maximum(nodal_sum(blocks, self._system.size)[self._held][earlier], 1e-200)
+            row[earlier] = np.maximum(
+                self._team.collect(nodal_sum(blocks, self._system.size))[self._held][earlier], 1e-200
+            )
         return shares / shares.sum(axis=0)
 
     def by_account(self, supplied: Array, through_fixed: Array, state: State | None = None) -> Array:
         """Each account's total, then the sources'. With a state, shared nodes are divided by the local flux."""
         totals = supplied.copy()
         if self._rows:
-            guesses = (
-                self._guesses(state) if state is not None and self._shared.any() else np.zeros((len(self._rows), 1))
+            guesses = self._guesses(state) if state is not None and self._meeting else np.zeros((len(self._rows), 1))
+            totals[self._rows] += self._team.add(
+                guesses.sum(axis=1) + self._shares @ (through_fixed - guesses.sum(axis=0))
             )
-            totals[self._rows] += guesses.sum(axis=1) + self._shares @ (through_fixed - guesses.sum(axis=0))
         return totals
 
     def _guesses(self, state: State) -> Array:
@@ -69,23 +69,25 @@ class Flows:
                         blocks.append(
                             Block(patch.nodes, inward * patch.dx * model.section.weight(at) @ patch.table.values.T)
                         )
-            guesses.append((nodal_sum(blocks, self._system.size) * self._shared)[self._held])
+            guesses.append((self._team.collect(nodal_sum(blocks, self._system.size)) * self._shared)[self._held])
         return np.array(guesses)
 
     def now(self, state: State) -> tuple[Array, float]:
         """The flows of each account and of the sources, and the rate of storing, in watts."""
         storing = self._storing(state) if self._system.stores else np.zeros(self._system.size)
-        return self.by_account(state.supplied, (state.outflow + storing)[self._held], state), float(storing.sum())
+        return self.by_account(state.supplied, (state.outflow + storing)[self._held], state), self._team.total(storing)
 
     def balance_warnings(self, state: State, totals: Array) -> list[str]:
         """For a steady solution. Flows that cancel, or that are round-off themselves, say nothing about the solver."""
-        gross = max(np.abs(totals).max(), np.abs(self._system.load).sum(), np.abs(state.outflow).sum())
+        gross = max(
+            np.abs(totals).max(), *(self._team.total(np.abs(heat)) for heat in (self._system.load, state.outflow))
+        )
         if abs(totals.sum()) <= 1e-6 * gross:
             return []
         count, piece = self._model.mesh.topology.pieces
         level = np.zeros(count)
         level[piece] = state.temperature
-        if np.abs(state.temperature - level[piece]).max() <= 1e-9 * np.abs(level).max():
+        if self._team.largest(state.temperature - level[piece]) <= 1e-9 * self._team.largest(level):
             return []
         return [
             f"the energy balance is out by {abs(totals.sum()) / gross:.1g} of the heat flow, so the flows are no "
@@ -97,7 +99,9 @@ class Flows:
         for term in self._model.terms:
             if isinstance(term, Touching) and term.account is not None:
                 blocks = Integral(self._model, term).actions(state.temperature, state.time)
-                flows[term.account] = sum(float(values[:, : values.shape[1] // 2].sum()) for _, values in blocks)
+                flows[term.account] = self._team.total(
+                    np.array([values[:, : values.shape[1] // 2].sum() for _, values in blocks])
+                )
         return flows
 
     def _storing(self, state: State) -> Array:
@@ -106,10 +110,6 @@ class Flows:
         assert self._model.schedule is not None
         lapse = 1e-8 * self._model.schedule.end * (1 if state.time > 2e-8 * self._model.schedule.end else -1)
         rate = (state.temperature - system.imposed(state.temperature, state.time - lapse)) / lapse
-        capacity = system.matrix(state, 1.0, 0.0)
-        if len(free):
-            inner, needed = system.reduced(capacity), -(state.outflow + capacity @ rate)[free]
-            rate[free], stalled = cg(inner, needed, rtol=1e-11, maxiter=5000, M=diags_array(1 / inner.diagonal()))
-            if stalled:
-                raise SolveError("the capacity matrix is singular; use a finer quadrature rule, or time.lumped")
-        return capacity @ rate
+        capacity, team = system.matrix(state, 1.0, 0.0), self._team
+        rate[free] = team.solve_capacity(capacity, free, -(state.outflow + team.collect(capacity @ rate))[free])
+        return team.collect(capacity @ team.spread(rate))

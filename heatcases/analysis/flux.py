@@ -10,9 +10,10 @@ from heatcases.model.model import Model
 from heatcases.model.terms import Conduction, OwnForm
 from heatcases.solvers.elements import at_points
 from heatcases.solvers.own_forms import flux_of_form
+from heatcases.solvers.team import ALONE, Team
 
 
-def nodal_flux(model: Model, temperature: Array, time: float) -> Array:
+def nodal_flux(model: Model, temperature: Array, time: float, team: Team = ALONE) -> Array:
     mesh, kind = model.mesh, model.mesh.kind
     # A hair inside the nodes, where a pinched cell still has a gradient.
     at_nodes = Table(kind, kind.centre + (1 - 1e-12) * (kind.reference - kind.centre), np.ones(len(kind.reference)))
@@ -32,4 +33,6 @@ def nodal_flux(model: Model, temperature: Array, time: float) -> Array:
             )
             for axis, component in zip(total, flux, strict=True):
                 np.add.at(axis, patch.nodes.ravel(), component.ravel())
-    return frozen((total / np.bincount(mesh.cells.ravel())).T)
+    counts = np.bincount(mesh.cells.ravel(), minlength=len(mesh.nodes)).astype(float)
+    counts, *sums = (team.spread(team.collect(values)) for values in (counts, *total))
+    return frozen((np.array(sums) / counts).T)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,6 +59,16 @@ class Errors:
     field: float | None = None  # over the whole body, after refining to a tolerance without probes
 
 
+class Piece(NamedTuple):
+    """One MPI rank's share of a solution."""
+
+    mesh: Mesh
+    cells: Array  # as indices in the whole mesh
+    temperature: Array
+    heat_flux: Array
+    ranks: int
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
     """Temperatures are in the problem's `temperature_unit`; heat flows are in watts, positive into the body."""
@@ -78,6 +88,7 @@ class Solution:
     warnings: tuple[str, ...] = ()
     _model: Model
     _time_tolerance: float = 0.0
+    _piece: Piece | None = None
 
     def __repr__(self) -> str:
         size = len(self.temperature)
@@ -114,6 +125,8 @@ class Solution:
             summary["contact_flow"] = dict(self.contact_flow)
         if self.errors is not None:
             summary["errors"] = {key: value for key, value in asdict(self.errors).items() if value is not None}
+        elif self._piece is not None:
+            summary |= {"ranks": self._piece.ranks, "estimate": "none was made; there are no error bars under MPI"}
         else:
             summary["estimate"] = "none was made; ask for error bars with --estimate, or estimate=True in Python"
         if self.energy is not None:

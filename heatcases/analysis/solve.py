@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 
 from heatcases.analysis.flows import Flows
+from heatcases.analysis.flux import nodal_flux
 from heatcases.analysis.probes import interpolation, jump_warnings
-from heatcases.analysis.solution import Balance, Energy, History, Solution
+from heatcases.analysis.solution import Balance, Energy, History, Piece, Solution
 from heatcases.arrays import Array, frozen
 from heatcases.model.build import build_model, check_complete
 from heatcases.model.problem import Problem
 from heatcases.solvers.bounds import Bounds
 from heatcases.solvers.linear import Memory
 from heatcases.solvers.newton import Newton
-from heatcases.solvers.parts import whole
 from heatcases.solvers.steady import penalty_warnings, solve_steady
 from heatcases.solvers.system import State, System
+from heatcases.solvers.team import ALONE, Team
 from heatcases.solvers.transient import March
 
 Progress = Callable[[str, float | None], None]
@@ -33,9 +34,9 @@ def solve(
     return Run(problem, progress or (lambda stage, fraction: None)).solve(on_save)
 
 
-def _lost_energy(energy: Energy, state: State) -> list[str]:
+def _lost_energy(energy: Energy, content: float) -> list[str]:
     largest = max(abs(energy.stored), abs(energy.source), *map(abs, energy.heat.values()), 1e-300)
-    if abs(energy.imbalance) <= 1e-4 * largest + 1e-7 * np.abs(state.stored).sum():
+    if abs(energy.imbalance) <= 1e-4 * largest + 1e-7 * content:
         return []
     return [f"the energy balance is out by {energy.imbalance:.3g} J, through round-off; try a coarser mesh"]
 
@@ -45,18 +46,27 @@ class Run:
 
     state: State  # of a steady problem, once solved
 
-    def __init__(self, problem: Problem, progress: Progress, memory: Memory | None = None) -> None:
-        self._problem, self._progress = problem, progress
+    def __init__(
+        self, problem: Problem | None, progress: Progress, memory: Memory | None = None, team: Team = ALONE
+    ) -> None:
+        """Of a team, only the first process needs the problem. The others' solutions cover their own cells."""
+        self._team, self._progress = team, progress
         self._seconds = {"mesh": 0.0, "assemble": 0.0, "solve": 0.0}
+        self._warnings: list[str] = []
+        model = None
         with self._timed("assemble", "Assembling"):
-            self._model = model = build_model(problem)
-            check_complete(model)
-            self.probes, notes = interpolation(model.mesh, list(model.probes.values()), list(model.probes))
-            self._warnings = [*model.warnings, *notes]
-            self.part = whole(model)
-            self.system = System(self.part.model)
+            with team.together():
+                if team.rank == 0:
+                    model = build_model(problem)  # type: ignore[arg-type]
+                    check_complete(model)
+                    self.probes, notes = interpolation(model.mesh, list(model.probes.values()), list(model.probes))
+                    self._warnings = [*model.warnings, *notes]
+            self.part = team.deal(model)
+            self._model = model or self.part.model
+            self.system = System(self.part.model, team)
             self.newton, self._flows = Newton(self.system, memory or Memory()), Flows(self.system)
-        self._seconds["mesh"] = problem.mesh.seconds
+        self._problem = problem or Problem(mesh=self._model.mesh)
+        self._seconds["mesh"] = self._problem.mesh.seconds
 
     @contextmanager
     def _timed(self, key: str, stage: str | None = None) -> Iterator[None]:
@@ -67,11 +77,13 @@ class Run:
         self._seconds[key] += perf_counter() - started
 
     def solve(self, on_save: Callable[[Solution], None] | None = None) -> Solution:
-        return self._steady() if self._problem.time is None else self._transient(on_save or (lambda solution: None))
+        return self._steady() if self._model.schedule is None else self._transient(on_save or (lambda solution: None))
 
     def _steady(self) -> Solution:
         with self._timed("solve", "Solving"):
-            state = self.state = solve_steady(self.newton, self._model, self.part.nodes)
+            state = self.state = solve_steady(
+                self.newton, self._model if self._team.rank == 0 else None, self.part.nodes
+            )
             bounds = Bounds(self.system)
             bounds.widen(state)
             bounds.judge(state)
@@ -89,7 +101,8 @@ class Run:
                     break
                 heat = self._flows.by_account(saved.supplied, saved.through_fixed)
                 energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
-                self._warnings += _lost_energy(energy, saved.state) if saved.time == self._model.schedule.end else []
+                if saved.time == self._model.schedule.end:
+                    self._warnings += _lost_energy(energy, self._team.total(np.abs(saved.state.stored)))
                 solution = self._solution(
                     saved.state, march.warnings(), time=saved.time, steps=saved.steps, energy=energy
                 )
@@ -108,20 +121,29 @@ class Run:
         return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))
 
     def _solution(self, state: State, warnings: list[str], **transient: Any) -> Solution:
-        temperature = self.part.spread(state.temperature)
+        team, part, probes, piece = self._team, self.part, {}, None
+        temperature = team.whole(part, state.temperature)
         totals, storing = self._flows.now(state)
         imbalance = float(totals.sum() - storing)
         if not transient:
             warnings = [*warnings, *self._flows.balance_warnings(state, totals)]
+        if team.rank == 0:
+            probes = dict(zip(self._model.probes, (self.probes @ temperature).tolist(), strict=True))
+            warnings = [*self._warnings, *warnings, *jump_warnings(self._model, temperature)]
+        probes, warnings = team.gather((probes, warnings))[0]
+        if team.distributed:
+            flux = nodal_flux(part.model, state.temperature, state.time, team)
+            piece = Piece(part.model.mesh, part.cells, state.temperature, flux, team.size)
         return Solution(
             problem=self._problem,
             temperature=frozen(temperature),
-            probes=dict(zip(self._model.probes, (self.probes @ temperature).tolist(), strict=True)),
+            probes=probes,
             heat_flow=self._named(totals),
             contact_flow=self._flows.contacts(state),
             balance=Balance(float(totals[-1]), storing, imbalance),
             seconds=dict(self._seconds),
-            warnings=(*self._warnings, *warnings, *jump_warnings(self._model, temperature)),
+            warnings=tuple(warnings),
+            _piece=piece,
             _model=self._model,
             **transient,
         )

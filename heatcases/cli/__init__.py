@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from heatcases import launch
 from heatcases.cli.frame import Parser, guarded
 from heatcases.version import __version__
 
@@ -28,15 +30,20 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return guarded(lambda: _dispatch(sys.argv[1:] if argv is None else argv))
+    arguments = sys.argv[1:] if argv is None else argv
+    if launch.in_parallel() and (launch.ranks() > 1 or "run" in arguments[:1]):
+        return import_module("heatcases.cli.parallel").main(lambda: _parse(arguments))
+    return guarded(lambda: (args := _parse(arguments)).execute(args))
 
 
 def script(case: Case, argv: Sequence[str] | None = None) -> int:
     """What a case's module does as a script: `heatcases run`, and then its document's studies."""
+    if launch.ranks() > 1:
+        return import_module("heatcases.cli.parallel").main(lambda: Namespace(command="a case's script"))
     return guarded(lambda: import_module("heatcases.cli.studies").execute(case, argv))
 
 
-def _dispatch(argv: Sequence[str]) -> int:
+def _parse(argv: Sequence[str]) -> Namespace:
     parser = Parser(
         prog="heatcases",
         description="Heat conduction by finite elements.",
@@ -49,7 +56,8 @@ def _dispatch(argv: Sequence[str]) -> int:
         if name in argv[:1]:
             module = import_module(f"heatcases.cli.{name}")
             module.configure(command)
+            command.set_defaults(execute=module.execute)
     args = parser.parse_args(argv)
     if args.command is None or args.command != argv[0]:
         parser.error(f"start with a command: {', '.join(COMMANDS)}")
-    return module.execute(args)
+    return args

@@ -9,8 +9,9 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 from heatcases.errors import InputError, SolveError
 from heatcases.output.text import printable
@@ -31,8 +32,9 @@ class Terminated(BaseException):
     """SIGTERM, as an exception, so that it cleans up as Ctrl-C does."""
 
 
-def guarded(work: Callable[[], int]) -> int:
-    """The exit status of `work`, whose expected failures become one line on standard error."""
+def guarded(work: Callable[[], int], errors: TextIO | None = None) -> int:
+    """The exit status of `work`, whose expected failures become one line on `errors`, or standard error."""
+    fail = partial(_fail, errors or sys.stderr)
     _tolerate_any_locale()
     try:
         with _terminable():
@@ -45,28 +47,28 @@ def guarded(work: Callable[[], int]) -> int:
             finally:
                 sys.stdout.flush()
     except InputError as error:
-        return _fail(2, str(error), error)
+        return fail(2, str(error), error)
     except SolveError as error:
-        return _fail(1, str(error), error)
+        return fail(1, str(error), error)
     except MemoryError as error:
-        return _fail(1, "out of memory; use a coarser mesh or a larger machine", error)
+        return fail(1, "out of memory; use a coarser mesh or a larger machine", error)
     except KeyboardInterrupt as error:
-        return _fail(130, "interrupted", error)
+        return fail(130, "interrupted", error)
     except Terminated as error:
-        return _fail(143, "terminated", error)
+        return fail(143, "terminated", error)
     except BrokenPipeError as error:
-        return _fail(141, "standard output was closed before all of it was written", error)
+        return fail(141, "standard output was closed before all of it was written", error)
     except OSError as error:
-        return _fail(1, f"{error.filename or 'cannot write the output'}: {error.strerror or error}", error)
+        return fail(1, f"{error.filename or 'cannot write the output'}: {error.strerror or error}", error)
 
 
 def warn(message: str) -> None:
     print(f"warning: {printable(message)}", file=sys.stderr)
 
 
-def _fail(status: int, message: str, error: BaseException) -> int:
+def _fail(errors: TextIO, status: int, message: str, error: BaseException) -> int:
     with suppress(OSError):
-        print("heatcases:", printable("; ".join([message, *getattr(error, "__notes__", ())])), file=sys.stderr)
+        print("heatcases:", printable("; ".join([message, *getattr(error, "__notes__", ())])), file=errors)
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()

@@ -45,11 +45,16 @@ def execute(args: Namespace) -> int:
         with Folder(out, claims(problem, args.plots)) as folder:
             accuracy = {"estimate": args.estimate, "tolerance": args.tolerance}
             _, summary, missed = solve_into(folder, problem, plots=args.plots, progress=progress, **accuracy)
-    print(strict_json(summary) if args.json else f"{summary_text(summary)}\n\n{written(folder)}", flush=True)
-    show_warnings({"warnings": summary["warnings"][: -1 if missed else None]})
+    show(summary, folder, args.json, unsaid=int(missed is not None))
     if missed:
         raise missed
     return 0
+
+
+def show(summary: Mapping[str, Any], folder: Folder, as_json: bool, unsaid: int = 0) -> None:
+    """The last `unsaid` warnings are left for the error message."""
+    print(strict_json(summary) if as_json else f"{summary_text(summary)}\n\n{written(folder)}", flush=True)
+    show_warnings({"warnings": summary["warnings"][: -unsaid or None]})
 
 
 def _warm_up_gmsh(case: str) -> None:

@@ -27,6 +27,9 @@ def with_order(mesh: Mesh, order: int) -> Mesh:
     kind, count = cell_type(mesh.kind.shape, order), len(mesh.cells)
     reference = np.broadcast_to(kind.linear.reference, (count, kind.corners, kind.dimension))
     result = subdivide(mesh, kind, np.arange(count), mesh.cells[:, : kind.corners], reference)
+    # The cells keep their neighbours, and their shape too unless they are bent or straightened.
+    kept = ["pairs", "outer", *["affine", "orientation"] * (order == 2 and mesh.geometry is None)]
+    result.topology.__dict__.update({name: value for name, value in vars(mesh.topology).items() if name in kept})
     return result.relabelled(cell_labels=mesh.cell_labels)
 
 

@@ -69,7 +69,11 @@ class Field:
 
     def __call__(self, at: At) -> Any:
         values = self.function(at)
-        low, high = (values, values) if isinstance(values, float) else (np.min(values), np.max(values))
+        low, high = (
+            (values, values)
+            if isinstance(values, float)
+            else (np.min(values, initial=self.allowed.high), np.max(values, initial=self.allowed.low))
+        )
         if not (self.allowed.low <= low and high <= self.allowed.high):
             raise self._complaint(at, np.asarray(values))
         return values

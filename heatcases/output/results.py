@@ -6,7 +6,7 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from heatcases.analysis.evidence import solve
+from heatcases.analysis.evidence import ranks_for, solve
 from heatcases.analysis.solution import Solution
 from heatcases.errors import ToleranceMissed
 from heatcases.model.problem import Problem
@@ -30,12 +30,17 @@ def run(
     estimate: bool | None = None,
     tolerance: float | str | None = None,
     progress: Progress | None = None,
+    parallel: bool = False,
 ) -> Solution:
     """`solve`, and write the results to the folder `out`; those of a transient are written as they come.
 
     They replace the results of an earlier run only once they are complete, and never replace any other file.
     If `tolerance` is missed, the best result is written before the error is raised.
     """
+    if parallel:
+        from heatcases.output.pieces import run_together
+
+        return run_together(ranks_for(estimate, tolerance), problem, out, plots, progress or (lambda *_: None))[0]
     with Folder(out, claims(problem, plots)) as folder:
         outcome = solve_into(folder, problem, plots=plots, estimate=estimate, tolerance=tolerance, progress=progress)
     if outcome.missed is not None:
@@ -100,7 +105,12 @@ def _write(
     progress("Writing", None)
     grid = grid or Grid(solution.mesh, solution.problem.regions)
     folder.write("result.vtu", *grid.encode(solution.temperature, solution.heat_flux, solution.time))
-    images = {}
+    return write_reports(folder, solution, plots, progress, spent + perf_counter() - start)
+
+
+def write_reports(folder: Folder, solution: Solution, plots: bool, progress: Progress, spent: float) -> dict[str, Any]:
+    """The plots, the report and the summary. `spent` is the time that output has taken so far."""
+    start, images = perf_counter(), {}
     if plots:
         progress("Plotting", None)
         for name, caption, figure in pictures(solution):

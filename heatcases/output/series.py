@@ -24,13 +24,17 @@ class Series:
         self.grid: Grid | None = None
 
     def add(self, solution: Solution) -> None:
+        self.grid = self.grid or Grid(solution.mesh, solution.problem.regions)
+        name = f"steps/result-{self._count:05d}.vtu"
+        self._folder.write(name, *self.grid.encode(solution.temperature, solution.heat_flux, float(solution.time or 0)))
+        self.note(solution, name)
+
+    def note(self, solution: Solution, name: str) -> None:
+        """Lists a saved time whose field has been written as `name`."""
         folder, time = self._folder, float(solution.time or 0.0)
-        if self.grid is None:
-            self.grid = Grid(solution.mesh, solution.problem.regions)
+        if not self._count:
             folder.write(INDEX, _OPENING, _CLOSING)
             folder.write(HISTORY, csv_rows([_header(solution)]))
-        name = f"steps/result-{self._count:05d}.vtu"
-        folder.write(name, *self.grid.encode(solution.temperature, solution.heat_flux, time))
         row = [time, *solution.probes.values(), *solution.heat_flow.values()]
         with uninterrupted():
             _insert(folder.path(INDEX), f'<DataSet timestep="{time!r}" file="{name}"/>\n'.encode(), _CLOSING)

@@ -38,6 +38,7 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     remark = (
         f"Error bars: from {errors['method']}." if errors else "Error bars: none were made; add --estimate for them."
     )
+    remark = f"Solved on {summary['ranks']} MPI ranks, without error bars." if "ranks" in summary else remark
     if errors and "field" in errors:
         remark += f" The whole field is within ± {errors['field']:.2g} K."
     return "\n\n".join([*parts, _balance(summary), remark])

@@ -29,9 +29,14 @@ _NUMBER_TYPES = {"f": "Float", "i": "Int", "u": "UInt"}
 
 
 class Grid:
-    """A mesh made ready once, for any number of files. `regions` are the problem's, in order."""
+    """A mesh made ready once, for any number of files. `regions` are the problem's, in order.
 
-    def __init__(self, mesh: Mesh, regions: Iterable[str] = ()) -> None:
+    A piece of a mesh comes with its regions already `numbered`.
+    """
+
+    def __init__(
+        self, mesh: Mesh, regions: Iterable[str] = (), numbered: tuple[list[str], Array] | None = None
+    ) -> None:
         count, width = mesh.cells.shape
         cells = mesh.cells
         # VTK integrates a cell with the sign of its orientation.
@@ -39,7 +44,7 @@ class Grid:
         if len(backwards):
             cells = cells.copy()
             cells[backwards] = cells[backwards][:, mesh.kind.mirror]
-        self._names, numbers = region_numbers(mesh, regions)
+        self._names, numbers = numbered or region_numbers(mesh, regions)
         self._piece = f'<Piece NumberOfPoints="{len(mesh.nodes)}" NumberOfCells="{count}">'
         self._node_numbers = _narrowed(mesh.node_numbers)
         self._sections = {
@@ -74,16 +79,39 @@ class Grid:
             lines.append(f"<{section}{active}>")
             for name, values in arrays.items():
                 offset -= 8 + values.nbytes
-                components = ' NumberOfComponents="3"' if values.ndim == 2 else ""
-                kind = f"{_NUMBER_TYPES[values.dtype.kind]}{8 * values.itemsize}"
-                lines.append(
-                    f'<DataArray type="{kind}" Name="{name}"{components} format="appended" offset="{offset}"/>'
-                )
+                lines.append(f'<DataArray {_attributes(name, values)} format="appended" offset="{offset}"/>')
                 stored = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
                 data[:0] = [values.nbytes.to_bytes(8, "little"), stored.data]
             lines.append(f"</{section}>")
         lines += ["</Piece>", "</UnstructuredGrid>", '<AppendedData encoding="raw">', "_"]
         return ["\n".join(lines).encode("ascii", "xmlcharrefreplace"), *data, b"\n</AppendedData>\n</VTKFile>\n"]
+
+    def index(self, pieces: Iterable[str]) -> bytes:
+        """The .pvtu file over these pieces, which are grids like this one."""
+        vectors, scalars = np.zeros((0, 3)), np.zeros(0)
+        sections = {
+            "PPointData": {"temperature": scalars, "heat_flux": vectors, "node_number": self._node_numbers},
+            "PCellData": self._sections["CellData"],
+            "PPoints": {"Points": vectors},
+        }
+        lines = ['<?xml version="1.0"?>', '<VTKFile type="PUnstructuredGrid" version="1.0">']
+        lines.append('<PUnstructuredGrid GhostLevel="0">')
+        for section, arrays in sections.items():
+            active = ' Scalars="temperature" Vectors="heat_flux"' * (section == "PPointData")
+            described = (f"<PDataArray {_attributes(name, values)}/>" for name, values in arrays.items())
+            lines += [f"<{section}{active}>", *described, f"</{section}>"]
+        lines += [
+            *(f"<Piece Source={quoteattr(piece)}/>" for piece in pieces),
+            "</PUnstructuredGrid>",
+            "</VTKFile>",
+            "",
+        ]
+        return "\n".join(lines).encode()
+
+
+def _attributes(name: str, values: Array) -> str:
+    components = ' NumberOfComponents="3"' if values.ndim == 2 else ""
+    return f'type="{_NUMBER_TYPES[values.dtype.kind]}{8 * values.itemsize}" Name="{name}"{components}'
 
 
 def _constant(name: str, kind: str, value: float) -> str:

@@ -11,15 +11,13 @@ from heatcases.solvers.system import State, System
 
 
 def check_physical(system: System, state: State) -> None:
-    mesh, temperature = system.model.mesh, state.temperature
-    node = int(temperature.argmin())
-    if not np.isfinite(temperature[node] + temperature.max()):
+    low, high = system.team.limits(state.temperature)
+    if not np.isfinite(low + high):
         raise Unphysical("the temperature is no longer finite; look for a source that runs away")
-    if temperature[node] < system.model.absolute_zero - 1e-9 * (1 + np.ptp(temperature)):
+    if low < system.model.absolute_zero - 1e-9 * (1 + high - low):
         raise Unphysical(
-            f"the temperature falls below absolute zero, to {temperature[node]:.6g} at "
-            f"{mesh.position(mesh.nodes[node])}; check the sign and size of fluxes and sources, or if a sudden "
-            f"change causes it, {_remedy(system.model)}"
+            f"the temperature falls below absolute zero, to {low:.6g} at {system.peak(-state.temperature)[2]}; check "
+            f"the sign and size of fluxes and sources, or if a sudden change causes it, {_remedy(system.model)}"
         )
 
 
@@ -45,7 +43,7 @@ class Bounds:
         self._low: float = np.inf if initial is None else initial.min()
         self._high: float = -np.inf if initial is None else initial.max()
         self._seen = [np.inf, -np.inf]
-        self._excess, self._worst = 0.0, ("", 0.0, 0, 0.0)
+        self._excess, self._worst = 0.0, ("", 0.0, "", 0.0)
         terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings)]
         known = {part.integral.term: part.integral for part in system.varying}
         self._drivers = [known.get(term) or Integral(system.model, term) for term in terms]
@@ -72,28 +70,29 @@ class Bounds:
                 if not integral.term.variables:
                     break
         self._drivers = [integral for integral in self._drivers if integral.term.variables & {"t", "T"}]
-        self._low, self._high = min(low for low, _ in limits), max(high for _, high in limits)
+        lows, highs = np.transpose(limits)
+        self._low, self._high = -self._system.team.most(-lows.min()), self._system.team.most(highs.max())
         if self._low == -np.inf:
             check_physical(self._system, state)
 
     def judge(self, state: State) -> None:
         """Holds a result to the bounds."""
         check_physical(self._system, state)
-        temperature = state.temperature
-        coldest, hottest = int(temperature.argmin()), int(temperature.argmax())
-        self._seen = [min(self._seen[0], temperature[coldest]), max(self._seen[1], temperature[hottest])]
-        for verb, excess, node in (
-            ("undershoots", self._low - temperature[coldest], coldest),
-            ("overshoots", temperature[hottest] - self._high, hottest),
+        coldest, hottest = self._system.team.limits(state.temperature)
+        self._seen = [min(self._seen[0], coldest), max(self._seen[1], hottest)]
+        for verb, excess, value, sign in (
+            ("undershoots", self._low - coldest, coldest, -1),
+            ("overshoots", hottest - self._high, hottest, 1),
         ):
             if self._excess < excess < np.inf:
-                self._excess, self._worst = float(excess), (verb, float(temperature[node]), node, state.time)
+                place = self._system.peak(sign * state.temperature)[2]
+                self._excess, self._worst = float(excess), (verb, value, place, state.time)
 
     def warnings(self) -> list[str]:
         if self._excess <= 1e-3 * (self._seen[1] - self._seen[0]) + 1e-9 * max(map(abs, self._seen)):
             return []
-        (verb, value, node, time), model = self._worst, self._system.model
-        place = model.mesh.position(model.mesh.nodes[node]) + f", t = {time:.6g} s" * (model.schedule is not None)
+        (verb, value, place, time), model = self._worst, self._system.model
+        place += f", t = {time:.6g} s" * (model.schedule is not None)
         return [
             f"the temperature {verb} what the physics allows by {self._excess:.3g} K: it is {value:.6g} at {place}; "
             f"{_remedy(model)}"

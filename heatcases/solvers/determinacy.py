@@ -11,16 +11,23 @@ from heatcases.solvers.integrals import Integral
 from heatcases.solvers.system import System
 
 
-def check_determined(system: System, whole: Model, nodes: Array) -> None:
+def check_determined(system: System, whole: Model | None, nodes: Array) -> None:
     """Each connected piece needs a fixed temperature, or an exchange that depends on its temperature."""
-    mesh, exchange = whole.mesh, system.exchange
+    exchange = system.exchange
     anchored = system.held | (np.abs(exchange.sum(axis=1)) > 1e-12 * abs(exchange).sum(axis=1))
     for part in system.varying:
         if not part.integral.term.conserves:
             for patch, _, _ in part.integral.points(None, 0.0):
                 anchored[patch.nodes] = True
-    count, piece = _pieces(whole)
-    loose = ~mask(piece[nodes[anchored]], count)[piece]
+    anchors = np.concatenate(system.team.gather(nodes[anchored]))
+    with system.team.together():
+        if whole is not None:  # in a team, only the first process has it
+            _check_pieces(whole, anchors)
+
+
+def _check_pieces(model: Model, anchors: Array) -> None:
+    mesh, (count, piece) = model.mesh, _pieces(model)
+    loose = ~mask(piece[anchors], count)[piece]
     if not loose.any():
         return
     what, remedy = "the body", "give it a fixed temperature, convection or radiation"

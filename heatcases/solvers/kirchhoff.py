@@ -36,7 +36,7 @@ class Potential:
         own = temperature[self._nodes]
         if self._integral is None:  # counted from near the temperatures in use, which keeps the digits
             datum = float(own.mean()) if len(own) else 0.0
-            self._usual = np.median(self._conductivity(NOWHERE.with_temperature(own)))
+            self._usual = np.median(self._conductivity(NOWHERE.with_temperature(own))) if len(own) else 1.0
             self._integral = Antiderivative([self._conductivity], datum, self._model.absolute_zero)
         potential = np.zeros(self._size)
         potential[self._nodes] = self._integral(own)

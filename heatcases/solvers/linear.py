@@ -1,5 +1,6 @@
 """Chooses how to solve a sparse system, by its size and kind, and reuses what it can of the last one."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -39,6 +40,13 @@ class Memory:
     patience: int = 0  # the iterations that are cheaper than making a new one
 
 
+class Iterative(ABC):
+    """A solver that can be asked for fewer digits."""
+
+    @abstractmethod
+    def __call__(self, known: Array, tolerance: float = 0.0) -> Array: ...
+
+
 def prepare(matrix: csr_array, hints: Hints, memory: Memory | None = None) -> Solver:
     """Without a `memory`, the matrix stands alone and may be used for a great many solves."""
     if matrix.shape[0] == 0:
@@ -52,7 +60,7 @@ def prepare(matrix: csr_array, hints: Hints, memory: Memory | None = None) -> So
 def roughly(solver: Solver, known: Array) -> Array:
     """For a correction, of which a few digits are enough."""
     solver = solver.solver if isinstance(solver, Recycling) else solver
-    return solver(known, 3e-3) if isinstance(solver, _Large) else solver(known)
+    return solver(known, 3e-3) if isinstance(solver, Iterative) else solver(known)
 
 
 def _is_symmetric(matrix: Operator) -> bool:
@@ -60,7 +68,7 @@ def _is_symmetric(matrix: Operator) -> bool:
     return bool(abs(first @ matrix.apply(second) - second @ matrix.apply(first)) <= 1e-11 * np.sqrt(len(first)))
 
 
-class _Large:
+class _Large(Iterative):
     """Tries the last preconditioner, then a new one, then a factorisation."""
 
     def __init__(self, matrix: csr_array, hints: Hints, memory: Memory) -> None:

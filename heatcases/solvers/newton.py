@@ -14,6 +14,7 @@ from heatcases.solvers import linear
 from heatcases.solvers.direct import Solver
 from heatcases.solvers.multigrid import from_corners
 from heatcases.solvers.system import State, System
+from heatcases.solvers.team import reduced
 
 _ROUNDOFF = 100 * float(np.finfo(float).eps)
 
@@ -60,8 +61,9 @@ class Newton:
             solver = None
             while len(self._solvers) > system.constant_matrix:
                 del self._solvers[next(iter(self._solvers))]
-            matrix = system.matrix(state, *key)
-            self._diagonal = matrix.diagonal()
+            with system.team.together():
+                matrix = system.matrix(state, *key)
+            self._diagonal = system.team.collect(matrix.diagonal())
             fixed = system.constant_matrix and getattr(system.model.schedule, "step", None) is not None
             # Newton's method mends what a loose solve leaves.
             tolerances = (1e-8, 1e-9) if system.linear else (1e-4, 3e-3)
@@ -69,19 +71,19 @@ class Newton:
                 system.model.mesh.dimension,
                 many=bool(equation.inertia) and (system.model.mesh.dimension < 3 or fixed),
                 tolerance=tolerances[bool(equation.inertia)] if equation.weight else 1e-10,
-                symmetric_part=lambda: _symmetric(system.reduced(system.matrix(state, *key, exact=False))),
+                symmetric_part=lambda: _symmetric(reduced(system.matrix(state, *key, exact=False), system.free)),
                 interpolation=lambda: from_corners(system.model.mesh, system.free),
             )
             # A constant matrix has many solves ahead of it, which repay a factorisation of its own.
             memory = None if system.constant_matrix and equation.inertia else self.memory
-            solver = linear.prepare(system.reduced(matrix), hints, memory)
+            solver = system.team.solver(matrix, system.free, hints, memory)
         self._solvers[key] = solver
         return solver
 
     def moved(self, state: State, step: Array) -> State:
         temperature = state.temperature.copy()
         temperature[self.system.free] += step
-        return self.system.evaluate(temperature, state.time)
+        return self.system.evaluate(self.system.team.spread(temperature), state.time)
 
     def persevere(self, state: State, equation: Equation) -> State:
         """`solve`; and if that fails, the same again, taking the first residual away a part at a time."""
@@ -109,29 +111,29 @@ class Newton:
         raise failure
 
     def solve(self, state: State, equation: Equation, iterations: int) -> State:
-        system = self.system
+        system, team = self.system, self.system.team
         residual = self.residual(state, equation)
         if not system.delicate or (not equation.weight and system.stores and system.stores.linear):
             stale = not system.constant_matrix and bool(equation.weight)
             return self.moved(state, -self.solver(state, equation, refresh=stale)(residual))
         self.corrections = []
-        first, previous = np.abs(residual).sum(), np.inf
+        first, previous = team.total(np.abs(residual)), np.inf
         for iteration in range(iterations):
-            if not residual.any():
+            if not team.any(residual.any()):
                 return state
             # Within a transient, the last matrix serves for as long as it converges fast.
             reuse = bool(equation.inertia) and previous > 0
             step = -self.solver(state, equation, not reuse)(residual)
-            size, span = np.abs(step).max(), np.ptp(state.temperature)
-            noise = _ROUNDOFF * max(np.abs(state.temperature).max(), 1e-3)
+            size, span = team.largest(step), team.span(state.temperature)
+            noise = _ROUNDOFF * max(team.largest(state.temperature), 1e-3)
             # Within a melting range a small change of temperature is much heat, so the heat must balance too.
-            floor = _ROUNDOFF * (np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
-            balanced = np.abs(residual).sum() <= 1e-9 * first + floor and (iteration or size <= noise)
+            floor = _ROUNDOFF * team.add(np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
+            balanced = team.total(np.abs(residual)) <= 1e-9 * first + floor and (iteration or size <= noise)
             if equation.inertia and size <= 1e-8 * max([span, *self.corrections[:1]]) + noise and balanced:
                 return state
             if reuse and size > 0.05 * previous:
                 step = -self.solver(state, equation, True)(residual)
-                size, reuse = np.abs(step).max(), False
+                size, reuse = team.largest(step), False
             self.corrections.append(float(size))
             if not reuse and size <= (1e-11 if equation.inertia else 1e-9) * span + noise:
                 return self.moved(state, step)
@@ -144,7 +146,7 @@ class Newton:
                         residual = self.residual(state, equation)
                     continue
             # A residual that is all round-off cannot judge a step.
-            if system.linear or np.abs(residual).sum() <= floor:
+            if system.linear or team.total(np.abs(residual)) <= floor:
                 state, previous = self.moved(state, step), size
                 residual = self.residual(state, equation)
                 continue
@@ -164,7 +166,7 @@ class Newton:
         whole = np.zeros(self.system.size)
         whole[free] = step
         bent = stores.through_melting(state.temperature, whole, self._diagonal)
-        return None if bent is None else bent[free]
+        return (whole if bent is None else bent)[free] if self.system.team.any(bent is not None) else None
 
     def _search(self, state: State, residual: Array, step: Array, equation: Equation) -> tuple[State, Array, float]:
         """The whole step if it helps; else the point on it where the residual no longer points along it.
@@ -172,8 +174,8 @@ class Newton:
         That point is where the underlying energy is least, and unlike the residual's norm it is not trapped by the
         kinks of a melting range.
         """
-        system = self.system
-        norm, start = np.linalg.norm(residual), float(step * system.emphasis(state.temperature) @ residual)
+        system, team = self.system, self.system.team
+        norm, start = team.norm(residual), team.dot(step * system.emphasis(state.temperature), residual)
         low, high, fraction = (0.0, start), (1.0, np.nan), 1.0
         cause: SolveError | None = None
         for _ in range(40):
@@ -181,8 +183,8 @@ class Newton:
                 with np.errstate(over="ignore", invalid="ignore"):
                     trial = self.moved(state, fraction * step)
                     after = self.residual(trial, equation)
-                    slope = float(step * system.emphasis(trial.temperature) @ after)
-                    growth = float(np.linalg.norm(after) / norm)
+                    slope = team.dot(step * system.emphasis(trial.temperature), after)
+                    growth = team.norm(after) / max(norm, 1e-300)
             except Unphysical as error:
                 cause, slope, growth = cause if isinstance(error, Overflow) else error, np.nan, np.inf
             if growth <= 1 - 1e-4 * fraction and (start >= 0 or slope <= -0.5 * start):
@@ -199,9 +201,9 @@ class Newton:
         raise cause or self._failure(step, "found no step that improves the heat balance")
 
     def _failure(self, step: Array, what: str) -> NotConverged:
-        mesh, worst = self.system.model.mesh, int(np.abs(np.nan_to_num(step)).argmax())
-        node = self.system.free[worst]
+        moves = np.zeros(self.system.size)
+        moves[self.system.free] = np.abs(np.nan_to_num(step))
+        move, number, place = self.system.peak(moves)
         return NotConverged(
-            f"Newton's method {what}: the temperature was still moving by {abs(step[worst]):.3g} K at node "
-            f"{mesh.node_numbers[node]}, {mesh.position(mesh.nodes[node])}"
+            f"Newton's method {what}: the temperature was still moving by {move:.3g} K at node {number}, {place}"
         )

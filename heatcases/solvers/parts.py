@@ -54,13 +54,17 @@ def whole(model: Model) -> Part:
 
 
 def part_of(model: Model, cells: Array | None) -> Part:
-    """`cells` must hold both sides of any contact that they touch. None stands for all."""
+    """None stands for all cells. A contact goes with the cells of its first side, and brings the nodes opposite."""
     mesh = model.mesh
     rows = mesh.cells if cells is None else mesh.cells[cells]
     if cells is None:
         nodes = along_a_curve(mesh.nodes)
     else:
-        nodes = np.flatnonzero(mask(rows.ravel(), len(mesh.nodes)))
+        chosen, used = mask(cells, len(mesh.cells)), mask(rows.ravel(), len(mesh.nodes))
+        for term in model.terms:
+            if isinstance(term, Touching):
+                used[term.twins[chosen[term.members // mesh.facets_per_cell]]] = True
+        nodes = np.flatnonzero(used)
         nodes = nodes[along_a_curve(mesh.nodes[nodes])]
     # With the fixed nodes last, the matrix of the free ones is a leading block.
     held = mask(np.concatenate([nodes[:0], *(fixed.nodes for fixed in model.fixed)]), len(mesh.nodes))[nodes]

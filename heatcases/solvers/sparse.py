@@ -12,7 +12,7 @@ from heatcases.arrays import Array, mask
 from heatcases.solvers.integrals import Block
 from heatcases.threads import aside, shared
 
-_BATCH_ENTRIES = 1_000_000
+_BATCH_ENTRIES = 500_000
 _WORTH_SHARING = 500_000
 
 

@@ -13,11 +13,12 @@ from heatcases.model.model import Model
 from heatcases.model.terms import Contribution, Storage
 from heatcases.solvers.integrals import Block, Integral, lumped, nodal_sum
 from heatcases.solvers.sparse import assemble
+from heatcases.solvers.team import Team
 
 
 class Stores:
-    def __init__(self, model: Model) -> None:
-        self._model, self._size = model, len(model.mesh.nodes)
+    def __init__(self, model: Model, team: Team) -> None:
+        self._model, self._team, self._size = model, team, len(model.mesh.nodes)
         self._lumped = model.schedule is not None and model.schedule.lumped
         changing = [term for term in model.stores if isinstance(term, Storage) and "T" in term.variables]
         self.linear = not changing
@@ -72,6 +73,7 @@ class Stores:
                 latent[nodes] += volumes * term.enthalpy.capacity(self._at(nodes, middle))
         result = None
         for (low, high), latent in ranges.items():
+            latent = self._team.collect(latent)
             before, after = (np.digitize(field, (low, high)) for field in (temperature, temperature + step))
             nodes = np.flatnonzero((before != after) & (latent > 0))
             if len(nodes):
@@ -84,16 +86,18 @@ class Stores:
 
     def initial(self) -> Array:
         """Where two starting temperatures meet, a node takes their mean by capacity, which keeps the total heat."""
-        model, everywhere = self._model, np.arange(self._size)
+        model, team = self._model, self._team
         if len({id(field) for _, field in model.initial}) == 1:
-            return model.initial[0][1](self._at(everywhere)) + np.zeros(self._size)
+            with team.together():
+                return model.initial[0][1](self._at(np.arange(self._size))) + np.zeros(self._size)
         heat, capacity = np.zeros(self._size), np.zeros(self._size)
-        for cells, field in model.initial:
-            nodes, start = np.unique(model.mesh.cells[cells]), np.zeros(self._size)
-            start[nodes] = field(self._at(nodes))
-            for term in model.stores:
-                if not term.on_sides and not getattr(term, "melting_range", None):
-                    part = replace(term, members=np.intersect1d(term.members, cells))
-                    share = self._lump(Integral(model, part).matrices(start))
-                    heat, capacity = heat + share * start, capacity + share
-        return heat / capacity
+        with team.together():
+            for cells, field in model.initial:
+                nodes, start = np.unique(model.mesh.cells[cells]), np.zeros(self._size)
+                start[nodes] = field(self._at(nodes))
+                for term in model.stores:
+                    if not term.on_sides and not getattr(term, "melting_range", None):
+                        part = replace(term, members=np.intersect1d(term.members, cells))
+                        share = self._lump(Integral(model, part).matrices(start))
+                        heat, capacity = heat + share * start, capacity + share
+        return team.spread(team.collect(heat)) / team.spread(team.collect(capacity))

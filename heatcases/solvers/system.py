@@ -15,6 +15,7 @@ from heatcases.solvers.integrals import Block, Integral, moves_heat_only, nodal_
 from heatcases.solvers.kirchhoff import Potential, has_potential
 from heatcases.solvers.sparse import Pattern, assemble, by_differences
 from heatcases.solvers.storage import Stores
+from heatcases.solvers.team import ALONE, Team
 
 
 class State(NamedTuple):
@@ -35,12 +36,17 @@ class _Varying(NamedTuple):
 class System:
     """What depends on neither time nor temperature is assembled once, here."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    def __init__(self, model: Model, team: Team = ALONE) -> None:
+        self.model, self.team = model, team
+        with team.together():
+            self._assemble()
+
+    def _assemble(self) -> None:
+        model = self.model
         self.size = size = len(model.mesh.nodes)
         self.held = mask(np.concatenate([np.zeros(0, dtype=int), *(fixed.nodes for fixed in model.fixed)]), size)
-        self.free = np.flatnonzero(~self.held | (model.penalty > 0))
-        self.stores = Stores(model) if model.schedule is not None else None
+        self.free = np.flatnonzero((~self.held | (model.penalty > 0)) & self.team.owned(size))
+        self.stores = Stores(model, self.team) if model.schedule is not None else None
         self.linear = not any("T" in term.variables for term in model.terms) and (not self.stores or self.stores.linear)
         self.exchange, self.load = csr_array((size, size)), np.zeros(size)
         self.varying: list[_Varying] = []
@@ -85,7 +91,7 @@ class System:
         """Whether conduction so outweighs capacity that its round-off would show, and solutions must be refined."""
         if self.stores is None or self.model.schedule is None or not self.linear:
             return True
-        return bool(
+        return self.team.any(
             (self.model.schedule.end * self.conduction.diagonal() > 1e7 * self.stores.constant.diagonal()).any()
         )
 
@@ -97,12 +103,22 @@ class System:
     def imposed(self, temperature: Array, time: float) -> Array:
         """A copy, with the fixed temperatures of this time."""
         temperature, nodes = temperature.copy(), self.model.mesh.nodes
-        for fixed in self.model.fixed:
-            temperature[fixed.nodes] = fixed.temperature(At(nodes[fixed.nodes].T, time))
+        with self.team.together():
+            for fixed in self.model.fixed:
+                if len(fixed.nodes):
+                    temperature[fixed.nodes] = fixed.temperature(At(nodes[fixed.nodes].T, time))
         return temperature
 
     def evaluate(self, temperature: Array, time: float) -> State:
-        outflow = by_differences(self.conduction, temperature) if self.delicate else self.conduction @ temperature
+        team, delicate = self.team, self.delicate
+        with team.together():
+            outflow, supplied = self._outflow(temperature, time, delicate)
+            stored = self.stores.heat(temperature) if self.stores else None
+        heat = np.zeros(0) if stored is None else team.collect(stored)
+        return State(temperature, time, team.collect(outflow), team.add(supplied), heat)
+
+    def _outflow(self, temperature: Array, time: float, delicate: bool) -> tuple[Array, Array]:
+        outflow = by_differences(self.conduction, temperature) if delicate else self.conduction @ temperature
         outflow -= self.load
         supplied = self._loads.copy()
         if self.exchange.nnz:
@@ -116,8 +132,13 @@ class System:
                 taken -= nodal_sum(integral.loads(temperature, time), self.size)
             outflow += taken
             supplied[account] -= 0.0 if integral.term.conserves else taken.sum()
-        return State(
-            temperature, time, outflow, supplied, self.stores.heat(temperature) if self.stores else np.zeros(0)
+        return outflow, supplied
+
+    def peak(self, values: Array) -> tuple[float, int, str]:
+        """The greatest of these nodal values in the whole team, with its node's number and position."""
+        mesh, node = self.model.mesh, int(values.argmax())
+        return max(
+            self.team.gather((float(values[node]), int(mesh.node_numbers[node]), mesh.position(mesh.nodes[node])))
         )
 
     def emphasis(self, temperature: Array) -> Array | float:
@@ -130,7 +151,10 @@ class System:
         return weights[self.free]
 
     def matrix(self, state: State, inertia: float, weight: float, exact: bool = True) -> csr_array:
-        """The derivative of inertia * stored + weight * outflow with respect to the temperatures."""
+        """The derivative of inertia * stored + weight * outflow with respect to the temperatures.
+
+        In a team it is this process's share, from its own cells.
+        """
         constants, blocks = [], list[tuple[float, Block]]()
         if weight:
             constants += [(weight, self.conduction), (weight, self.exchange)]
@@ -141,7 +165,9 @@ class System:
             constants.append((inertia, self.stores.constant))
             blocks += [(inertia, block) for block in self.stores.capacities(state.temperature)]
         if self.model.penalty:
-            constants.append((self.model.penalty, diags_array(1.0 * self.held, format="csr")))
+            constants.append(
+                (self.model.penalty, diags_array(1.0 * (self.held & self.team.owned(self.size)), format="csr"))
+            )
         if not blocks:
             first, *others = (matrix if factor == 1 else factor * matrix for factor, matrix in constants)
             return sum((matrix for matrix in others if matrix.nnz), first)
@@ -150,13 +176,6 @@ class System:
             self._patterns[key] = Pattern([m for _, m in constants], [block.nodes for _, block in blocks], self.size)
         values = [factor * matrix.data for factor, matrix in constants]
         return self._patterns[key].fill(values + [factor * block.values for factor, block in blocks])
-
-    def reduced(self, matrix: csr_array) -> csr_array:
-        """Its rows and columns for the free nodes."""
-        count = len(self.free)
-        if count and self.free[-1] == count - 1:
-            return matrix if count == self.size else matrix[:count, :count]
-        return matrix[self.free][:, self.free]
 
     def _derivatives(self, state: State, exact: bool) -> Iterator[Block]:
         for part in self.varying:

@@ -43,6 +43,7 @@ class March:
         system = self._system = newton.system
         assert system.model.schedule is not None and system.stores is not None
         self._newton, self._progress, self._schedule = newton, progress, system.model.schedule
+        self._team = system.team
         self._scheme = SCHEMES[self._schedule.scheme]
         self._held = np.flatnonzero(system.held)
         # What is fixed or supplied is read this far to either side of a jump.
@@ -52,7 +53,7 @@ class March:
         self._stored_at_start = self._state.stored
         self._supplied, self._through_fixed = np.zeros_like(self._state.supplied), np.zeros(len(self._held))
         self._time, self._steps, self._wanted = 0.0, 0, 1e-4 * self._schedule.end
-        self._range = [float(initial.min()), float(initial.max())]
+        self._range = self._team.limits(initial)
         self._bounds = Bounds(system, initial)
         self._forced, self._memory = 0, Memory()
         self._notes: dict[str, str] = {}  # the first warning of each kind
@@ -63,8 +64,8 @@ class March:
 
     def __iter__(self) -> Iterator[Saved]:
         schedule, model = self._schedule, self._system.model
-        kinks = kink_times(model, schedule.end)
-        peaks = peak_times(model, schedule.end, self._range[0]) if schedule.step is None else kinks
+        kinks = self._everyones(kink_times(model, schedule.end))
+        peaks = self._everyones(peak_times(model, schedule.end, self._range[0])) if schedule.step is None else kinks
         stops = _merged(schedule.saves, np.union1d(kinks, peaks), 10 * self._nudge)
         if schedule.step is not None and schedule.end < 1e5 * schedule.step:
             ends = np.union1d(stops, np.arange(0, schedule.end, schedule.step))
@@ -84,12 +85,22 @@ class March:
             if kink:
                 self._restart()
 
+    def _everyones(self, times: Array) -> Array:
+        return np.unique(np.concatenate(self._team.gather(times)))
+
+    def _leap(self, before: Array, after: Array) -> tuple[float, str]:
+        return (0.0, "") if self._system.linear else max(self._team.gather(self._peaks.leap(before, after)))
+
+    def _widened(self, temperature: Array) -> tuple[float, float]:
+        low, high = self._team.limits(temperature)
+        return min(self._range[0], low), max(self._range[1], high)
+
     def _saved(self) -> Saved:
         try:
             self._bounds.judge(self._state)
         except Unphysical as error:
             raise Unphysical(f"at t = {self._time:.6g} s, {error}") from None
-        stored = float((self._state.stored - self._stored_at_start).sum())
+        stored = self._team.total(self._state.stored - self._stored_at_start)
         return Saved(self._state, self._time, self._steps, self._supplied.copy(), self._through_fixed.copy(), stored)
 
     def _restart(self) -> None:
@@ -97,10 +108,10 @@ class March:
         before, time = self._state, self._time + (11 if self._time else 1e-3) * self._nudge
         self._state = self._system.evaluate(self._system.imposed(before.temperature, time), time)
         jump = self._state.stored - before.stored
-        if len(self._held) and jump.any():
+        own, team = jump[self._held], self._team
+        if (size := team.total(np.abs(own))) > 0:
             # The nodes next to a fixed one store some of it.
-            own = jump[self._held]
-            self._through_fixed += own + (jump.sum() - own.sum()) * np.abs(own) / np.abs(own).sum()
+            self._through_fixed += own + (team.total(jump) - team.total(own)) * np.abs(own) / size
         self._bounds.widen(self._state)
 
     def _fixed_step(self, stop: float, reading: float) -> None:
@@ -118,7 +129,7 @@ class March:
         try:
             before = self._state.temperature
             self._accept(self._try(length, reading, self._newton.persevere), end)
-            leap, key = self._peaks.leap(before, self._state.temperature)
+            leap, key = self._leap(before, self._state.temperature)
             if leap > 1:
                 self._notes.setdefault(
                     key, f"the step to t = {end:.6g} s leapt a peak of {key} over T; shorten time.step"
@@ -133,7 +144,8 @@ class March:
         self._take(length / 2, end, reading, halvings - 1)
 
     def warnings(self) -> list[str]:
-        return [*self._notes.values(), *self._bounds.warnings()]
+        notes = {key: note for own in self._team.gather(self._notes) for key, note in own.items()}
+        return [*notes.values(), *self._bounds.warnings()]
 
     def _adaptive_step(self, stop: float, reading: float) -> None:
         cause: SolveError | None = None
@@ -145,7 +157,7 @@ class March:
             end = stop if count == 1 else self._time + length
             try:
                 step = self._try(length, reading if count == 1 else end, partial(self._newton.solve, iterations=30))
-                leap, _ = self._peaks.leap(self._state.temperature, step.stages[-1].temperature)
+                leap, _ = self._leap(self._state.temperature, step.stages[-1].temperature)
                 error = max(self._error(step, end), (2 * leap) ** 3)
             except SolveError as failure:
                 cause, self._wanted = failure, length / 4
@@ -165,10 +177,9 @@ class March:
                 cause = failure
                 break
             return
-        mesh, hottest = self._system.model.mesh, int(np.abs(self._state.temperature).argmax())
-        reason = cause or (
-            f"the temperature has reached {self._state.temperature[hottest]:.6g} at "
-            f"{mesh.position(mesh.nodes[hottest])} and no step is short enough to follow it"
+        hottest, _, place = self._system.peak(self._state.temperature)
+        reason = (
+            cause or f"the temperature has reached {hottest:.6g} at {place} and no step is short enough to follow it"
         )
         remedy = "" if isinstance(cause, Unphysical) else "; look for a source that runs away, or raise time.tolerance"
         raise SolveError(f"at t = {self._time:.6g} s, {reason}{remedy}")
@@ -192,20 +203,20 @@ class March:
         assert self._scheme.error is not None and system.stores is not None
         heat = step.length * sum(w * stage.outflow for w, stage in zip(self._scheme.error, step.stages, strict=True))
         heat = np.asarray(heat)[system.free]
-        low, high = min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())
+        low, high = self._widened(final.temperature)
         span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
         tolerance = self._schedule.tolerance or (MELTING_TOLERANCE if system.stores.melts else DEFAULT_TOLERANCE) * span
         self.tolerance = float(tolerance)
         # The errors of many steps add up, and a second-order scheme takes more of them as this root.
         allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
-        error = np.abs(roughly(self._newton.solver(final, step.equation), heat)).max(initial=0)
+        error = self._team.largest(roughly(self._newton.solver(final, step.equation), heat))
         if not system.stores.linear and error > 0.1 * allowed:
             # Each node that melts leaves a sharp error that soon spreads out. What counts is what is left of it.
             lapse = (self._schedule.saves[np.searchsorted(self._schedule.saves, end)] - end) / 2
             lasting = Newton(system, self._memory).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
             error = allowed * max(
-                np.sqrt(np.mean(lasting**2)) / allowed,
-                np.abs(lasting).max() / (0.3 * tolerance),
+                self._team.norm(lasting) / self._team.add(len(lasting)) ** 0.5 / allowed,
+                self._team.largest(lasting) / (0.3 * tolerance),
                 error / (30 * tolerance),
             )
         return float(error / allowed) if np.isfinite(error) else np.inf
@@ -218,7 +229,7 @@ class March:
                 self._supplied += step.length * weight * stage.supplied
                 self._through_fixed += step.length * weight * stage.outflow[held]
         self._state, self._time, self._steps = final, end, self._steps + 1
-        self._range = [min(self._range[0], final.temperature.min()), max(self._range[1], final.temperature.max())]
+        self._range = self._widened(final.temperature)
         self._bounds.widen(final)
 
 
