@@ -18,7 +18,7 @@ def join() -> "Ranks":
         missing = str(error).splitlines()[0]
         raise InputError(
             f"running under MPI needs the parallel extra ({missing}); "
-            "in the heatcases folder run: pip install '.[parallel]', or run without mpirun"
+            "in the heatcases folder run make parallel, or pip install '.[parallel]'; or run without mpirun"
         ) from None
     team = Ranks()
     if launch.launched() and team.size != launch.ranks():

@@ -23,7 +23,8 @@ petsc4py.init([])  # PETSC_OPTIONS is read, and our own command line is not
 from petsc4py import PETSc  # noqa: E402
 
 _Petsc: Any = PETSc  # its stubs leave out much of what is used here
-_DEFAULTS = {"ksp_type": "cg", "pc_type": "gamg", "pc_gamg_threshold": 0.01, "pc_gamg_aggressive_coarsening": 1}
+# GAMG's squared graph would take most of the time, and of the memory, on quadratic tetrahedra.
+_DEFAULTS = {"ksp_type": "cg", "pc_type": "gamg", "pc_gamg_threshold": 0.01, "pc_gamg_aggressive_square_graph": 0}
 
 
 class Ranks(Team):
@@ -67,7 +68,7 @@ class Ranks(Team):
         self._own = np.flatnonzero(self._owned)
         self._vector = _Petsc.Vec().createMPI((len(self._own), self.nodes), comm=self.world)
         numbers = np.arange(*self._vector.getOwnershipRange())
-        numbering = _Petsc.AO().createBasic(_indices(nodes[self._own]), _indices(numbers), comm=self.world)
+        numbering = _Petsc.AO().createMemoryScalable(_indices(nodes[self._own]), _indices(numbers), comm=self.world)
         wanted = _Petsc.IS().createGeneral(numbering.app2petsc(_indices(nodes[self._ghosts])), comm=MPI.COMM_SELF)
         numbering.destroy()
         self._copies = _Petsc.Vec().createSeq(len(self._ghosts), comm=MPI.COMM_SELF)
@@ -127,27 +128,42 @@ class Ranks(Team):
             raise own if own is not None and first == self.rank else cloudpickle.loads(sent[first])
 
     def _matrix(self, matrix: csr_array, free: Array) -> Any:
-        """PETSc adds up the ranks' shares, and drops the rows and columns whose number is negative."""
+        """Each rank's own rows, with what other ranks' cells add to them. Fixed nodes have no row or column."""
         _Petsc.garbage_cleanup(self.world)
         numbers = np.full(matrix.shape[0], -1.0)
         numbers[free] = (self.world.exscan(len(free)) or 0) + np.arange(len(free))
         numbers = _indices(self.spread(numbers))
-        result = _Petsc.Mat().create(self.world)
-        result.setSizes([(len(free), None)] * 2)
-        result.setType("aij")
-        result.setFromOptions()
-        result.setPreallocationCOO(np.repeat(numbers, np.diff(matrix.indptr)), numbers[matrix.indices])
-        result.setValuesCOO(matrix.data)
-        # The copy leaves behind the maps of that assembly, which are twice the size of the matrix.
-        copy = _Petsc.Mat().createAIJ(result.getSizes(), csr=result.getValuesCSR(), comm=self.world)
-        result.destroy()
-        return copy
+        count = int(self.add(len(free)))
+        sizes = [(len(free), count)] * 2
+
+        def rows_of(nodes: Array) -> csr_array:
+            rows = matrix[nodes]
+            columns = numbers[rows.indices]
+            rows.data[columns < 0] = 0.0
+            rows = csr_array((rows.data, np.maximum(columns, 0, out=columns), rows.indptr), (len(nodes), count))
+            rows.eliminate_zeros()
+            rows.sort_indices()
+            return rows
+
+        # Only the few rows at the cuts go through PETSc's general assembly, whose maps outweigh a matrix.
+        ghosts = self._ghosts[numbers[self._ghosts] >= 0]
+        foreign, sent = rows_of(ghosts).tocoo(), _Petsc.Mat().create(self.world)
+        sent.setSizes(sizes)
+        sent.setType("aij")
+        sent.setPreallocationCOO(numbers[ghosts][foreign.row], _indices(foreign.col))
+        sent.setValuesCOO(foreign.data)
+        own = rows_of(free) + csr_array(sent.getValuesCSR()[::-1], (len(free), count))
+        sent.destroy()
+        return _Petsc.Mat().createAIJ(
+            sizes, csr=(_indices(own.indptr), _indices(own.indices), own.data), comm=self.world
+        )
 
     def solver(self, matrix: csr_array, free: Array, hints: linear.Hints, memory: linear.Memory | None) -> Solver:
         if not self.any(len(free)):
             return np.copy
         # A small model is solved tightly, so that it takes the very steps that one process would.
         tolerance = hints.tolerance if self.nodes > 100_000 else 1e-11
+        tolerance /= 100 if 1e-11 < tolerance < 1e-6 else 1  # PETSc's is on the preconditioned residual
         return _Krylov(self._matrix(matrix, free), tolerance, memory or linear.Memory())
 
     def solve_capacity(self, matrix: csr_array, free: Array, known: Array) -> Array:
@@ -161,7 +177,7 @@ class Ranks(Team):
 
 
 def _indices(values: Array) -> Array:
-    return values.astype(_Petsc.IntType)
+    return values.astype(_Petsc.IntType, copy=False)
 
 
 def _solve(krylov: Any, known: Array, tolerance: float, most: int, options: bool = False) -> Array:
