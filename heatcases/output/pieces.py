@@ -47,7 +47,7 @@ class _Pieces:
         assert piece is not None
         names, paths = [f"{stem}-{rank:04d}.vtu" for rank in range(team.size)], None
         with team.together():
-            paths = folder and [folder.path(name).absolute() for name in names]
+            paths = None if folder is None else [folder.path(name).absolute() for name in names]
         path = team.world.scatter(paths)
         with team.together(), path.open("wb") as stream:
             stream.writelines(grid.encode(piece.temperature, piece.heat_flux, solution.time))
@@ -69,7 +69,7 @@ def run_together(
                 extra = [INDEX, "pieces/result-*.vtu", *["steps/result-*.pvtu"] * (problem.time is not None)]
                 claims = [name for name in results.claims(problem, plots) if name != "result.vtu"]
                 folder = stack.enter_context(Folder(out, [*claims, *extra]))
-        pieces, steps, count = _Pieces(team, folder), folder and series.Series(folder), 0
+        pieces, steps, count = _Pieces(team, folder), None if folder is None else series.Series(folder), 0
 
         def on_save(state: Solution) -> None:
             nonlocal count, spent
