@@ -47,11 +47,11 @@ class _Indicators:
             sizes = measures(mesh, np.arange(len(mesh.cells))) ** (1 - 2 / mesh.dimension)
             k = typical_conductivity(mesh, coarse._model.terms, coarse._model.absolute_zero)
             self.cells = self.cells * roughness * sizes * np.abs(np.nan_to_num(k, nan=1.0))
-            # In one dimension a cell adds no error at its ends, and only the probe's own needs refining.
-            self.cells = self.cells + 1e-30 * np.ptp(change, axis=1)
 
     def marked(self, tolerance: float) -> Array:
         if self._coarse.probes and self._coarse.time is None:
+            if self._coarse.mesh.dimension == 1:  # where the weights vanish, and even refinement is cheap
+                return np.arange(len(self.cells))
             order = np.argsort(-self.cells)
             return order[: 1 + np.searchsorted(np.cumsum(self.cells[order]), _SHARE * self.cells.sum())]
         # Every cell that is plainly too coarse, but not those that only feel a far worse one.

@@ -15,6 +15,7 @@ from heatcases.errors import InputError, SolveError
 from heatcases.limits import max_nodes
 from heatcases.mesh.locate import locate
 from heatcases.mesh.refine import departures
+from heatcases.model.cautions import UNCOVERED
 
 # The most nodes that the finest mesh may have, by dimension: for a second halving, and for a first by default.
 _SECOND = {1: 100_000, 2: 60_000, 3: 20_000}
@@ -99,6 +100,7 @@ def _errors(levels: Sequence[Solution]) -> tuple[Errors, list[str]]:
             f"the heat flow through {names} does not converge, so has no error bar: {[*endless.values()][-1]}"
         )
     method = f"cells{' and time steps' * (first.time is not None)} halved {'twice' if len(levels) > 2 else 'once'}"
+    method += "; they leave out what cuts through cells" * any(UNCOVERED in warning for warning in first.warnings)
     return Errors(probes, flows | dict.fromkeys(endless), method), warnings
 
 

@@ -61,6 +61,9 @@ class Antiderivative:
         if not self.fields or not temperature.size:
             return temperature - self._datum
         product(self.fields, NOWHERE.with_temperature(temperature))  # raises where a property is out of range
+        return self.unchecked(temperature)
+
+    def unchecked(self, temperature: Array) -> Array:
         points, sums = self._table
         knot = np.maximum(np.searchsorted(points, temperature, side="right") - 1, 0)
         return sums[knot] + self._between(points[knot], temperature)

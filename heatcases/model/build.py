@@ -11,7 +11,7 @@ from heatcases.mesh.interfaces import cut_open, twins
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
 from heatcases.mesh.touching import touching_notes
-from heatcases.model.cautions import fixed_points, mesh_notes, shared_facets
+from heatcases.model.cautions import fixed_points, jumps_within_cells, mesh_notes, shared_facets
 from heatcases.model.conditions import Conditions, expect
 from heatcases.model.contacts import all_sides, typical_conductivity
 from heatcases.model.fields import NOT_NEGATIVE, POSITIVE, Field
@@ -89,7 +89,15 @@ def build_model(problem: Problem) -> Model:
         penalty=_penalty(problem, values),
         quadrature=_quadrature(problem.quadrature),
         warnings=tuple(
-            dict.fromkeys([*notes, *materials.warnings, *shared_facets(problem, mesh), *fixed_points(fixed, mesh)])
+            dict.fromkeys(
+                [
+                    *notes,
+                    *materials.warnings,
+                    *shared_facets(problem, mesh),
+                    *fixed_points(fixed, mesh),
+                    *jumps_within_cells(mesh, [*terms, *stores], section),
+                ]
+            )
         ),
     )
     values.reach = reachable(model)

@@ -134,7 +134,16 @@ class Expression:
             samples = np.union1d(samples, found)
         return found.tolist()
 
-    def _switches(self) -> Iterator[tuple[ast.expr, Callable[[Any], Any]]]:
+    def zones(self, constants: Names) -> Callable[[Names], list[Any]] | None:
+        """Given coordinates, the state of each switch at which the expression can jump from place to place."""
+        jumps = [
+            (part, read)
+            for part, read in self._switches(jumps_only=True)
+            if set() < names_in(part) - set(constants) <= set("xyz")
+        ]
+        return (lambda x: [read(evaluate(part, {**constants, **x})) for part, read in jumps]) if jumps else None
+
+    def _switches(self, jumps_only: bool = False) -> Iterator[tuple[ast.expr, Callable[[Any], Any]]]:
         """Parts, each with a function of its value that changes wherever the expression has a kink or a jump."""
         for node in ast.walk(self.tree):
             operands: list[ast.expr] = []
@@ -143,6 +152,8 @@ class Expression:
             elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod):
                 yield ast.BinOp(node.left, ast.Div(), node.right), np.floor
             elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+                if node.func.id in ("min", "max", "clip", "abs") and jumps_only:
+                    continue
                 if node.func.id in ("min", "max", "clip"):
                     operands = node.args
                 elif node.func.id in ("abs", "sign", "floor", "ceil"):

@@ -61,6 +61,8 @@ class Field:
     # Given "t" or "T" and rising samples of it, the values at which the field has a kink or a jump.
     kinks: Callable[[str, Array], Sequence[float]] = field(default=lambda variable, samples: ())
     exact_slope: Callable[[Array], Array] | None = None
+    # Arrays that differ between two places if the field may jump between them.
+    zones: Callable[[At], list[Any]] | None = None
     scale: float = 1.0  # metres in the unit that messages use
 
     @classmethod
@@ -91,7 +93,9 @@ class Field:
 
     def mapped(self, change: Callable[[Any], Any]) -> "Field":
         """A function of this field, such as its reciprocal."""
-        return Field(self.key, lambda at: change(self(at)), self.variables, kinks=self.kinks, scale=self.scale)
+        return Field(
+            self.key, lambda at: change(self(at)), self.variables, kinks=self.kinks, zones=self.zones, scale=self.scale
+        )
 
     def _complaint(self, at: At, values: Array) -> Exception:
         bad = ~((values >= self.allowed.low) & (values <= self.allowed.high))

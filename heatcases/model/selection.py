@@ -9,6 +9,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
+from heatcases.model.cautions import UNCOVERED
 from heatcases.model.contacts import all_sides, contact_sides
 from heatcases.model.expressions import Expression, evaluate
 from heatcases.model.groups import group
@@ -123,10 +124,15 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
     for part in tree.values if isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.Or) else ():
         if not holds(kind.centre[None], part).any():
             notes.append(f"{key}: the part {ast.unparse(part)!r} selects no {things}; correct or remove it")
-    cut = int((holds(kind.centre + 0.8 * (kind.linear.reference - kind.centre)) != chosen).any(axis=1).sum())
+    # A margin is the usual way to pick a face, as in x < 0.001, so a facet may be cut a little.
+    cut = int(
+        (holds(kind.centre + (0.8 if sides else 0.998) * (kind.linear.reference - kind.centre)) != chosen)
+        .any(axis=1)
+        .sum()
+    )
     if cut:
         notes.append(
             f"{key}: {where!r} cuts through {cut} {things}, and each went wholly to the side of its centre; "
-            "no error bar covers that, so make the mesh follow the limit, or check the group's size in the summary"
+            f"{UNCOVERED}, so make the mesh follow the limit, or check the group's size in the summary"
         )
     return members[chosen[:, 0]]

@@ -202,11 +202,13 @@ class Values:
     def _expression(self, expression: Expression, unit: str) -> Field:
         constants = self.constants(expression, unit)
         variables, arguments = self._arguments(expression.names)
+        zones = expression.zones(constants)
         field = Field(
             expression.key,
             lambda at: expression(constants | arguments(at)),
             variables,
             kinks=lambda variable, samples: expression.kinks(constants, variable, samples),
+            zones=None if zones is None else lambda at: zones(self.coordinates(at.x)),
         )
         return without_jumps(field, self.absolute_zero) if "T" in variables else field
 

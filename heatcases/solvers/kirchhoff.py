@@ -47,6 +47,15 @@ class Potential:
         conductivity = self._conductivity(NOWHERE.with_temperature(temperature[self._nodes]))
         weights[self._nodes] *= conductivity / self._usual
 
+    def own_diagonal(self) -> Array:
+        return self._matrix.diagonal()
+
+    def at(self, temperature: Array) -> tuple[Array, Array]:
+        """θ and k, unchecked: NaN where k has no meaning."""
+        assert self._integral is not None
+        conductivity = self._conductivity.function(NOWHERE.with_temperature(temperature))
+        return np.where(conductivity > 0, self._integral.unchecked(temperature), np.nan), conductivity
+
     def derivative(self, temperature: Array, exact: bool) -> csr_array:
         """Unless `exact`, the symmetric matrix that has the same eigenvalues."""
         conductivity, matrix = np.zeros(self._size), self._matrix
@@ -55,3 +64,38 @@ class Potential:
         if not exact:
             factors = np.sqrt(factors * np.repeat(conductivity, np.diff(matrix.indptr)))
         return csr_array((matrix.data * factors, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def along_potentials(
+    parts: list[tuple[Potential, Array]], temperature: Array, step: Array, diagonal: Array
+) -> Array | None:
+    """Newton's step with each node's change of θ kept, in place of its change of T; None where the two hardly differ.
+
+    Conduction is linear in θ, so a front across which k jumps gets to its place at once, not by a node an iteration.
+    Each potential comes with the diagonal of its matrix; `diagonal` is that of the matrix that gave the step.
+    """
+    starts = [potential.at(temperature) for potential, _ in parts]
+    rest = diagonal - sum(np.where(own > 0, own * k, 0.0) for (_, own), (_, k) in zip(parts, starts, strict=True))
+
+    def achieved(nodes: Array, move: Array) -> Array:
+        """The heat that this move draws from each node, over what the step meant to."""
+        heat = np.maximum(rest[nodes], 0.0) * move
+        for (potential, own), (start, _) in zip(parts, starts, strict=True):
+            change = potential.at(temperature[nodes] + move)[0] - start[nodes]
+            heat += np.where(own[nodes] > 0, own[nodes] * change, 0.0)
+        return heat / (diagonal[nodes] * step[nodes])
+
+    with np.errstate(all="ignore"):
+        nodes = np.flatnonzero((np.abs(step) > 1e-9 * np.abs(temperature).max()) & (rest > -1e-9 * diagonal))
+        misses = np.abs(achieved(nodes, step[nodes]) - 1)
+        if not (misses > 0.2).any():
+            return None
+        nodes = nodes[~(misses <= 1e-6)]
+        low, high = np.full(len(nodes), -20.0), np.full(len(nodes), 10.0)  # logarithms of multiples of the step
+        for _ in range(40):
+            middle = (low + high) / 2
+            short = achieved(nodes, np.exp(middle) * step[nodes]) < 1
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+    result = step.copy()
+    result[nodes] *= np.exp(np.where(high < 10, low, 0.0))  # a θ that cannot be reached leaves the step as it was
+    return result

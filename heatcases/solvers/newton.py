@@ -138,7 +138,7 @@ class Newton:
             if not reuse and size <= (1e-11 if equation.inertia else 1e-9) * span + noise:
                 return self.moved(state, step)
             # Quick, but it can cycle; the line search that takes over cannot.
-            if iteration < iterations // 2 and (bent := self._through_melting(state, step, equation)) is not None:
+            if iteration < iterations // 2 and (bent := self._bent(state, step, equation)) is not None:
                 previous = 0.0
                 with suppress(Unphysical):
                     if not reuse:
@@ -159,13 +159,13 @@ class Newton:
             previous = size if fraction == 1 else 0.0
         raise self._failure(step, f"did not converge in {iterations} iterations")
 
-    def _through_melting(self, state: State, step: Array, equation: Equation) -> Array | None:
-        stores, free = self.system.stores, self.system.free
-        if not (equation.inertia and stores and stores.melts):
+    def _bent(self, state: State, step: Array, equation: Equation) -> Array | None:
+        free = self.system.free
+        if self.system.linear:
             return None
         whole = np.zeros(self.system.size)
         whole[free] = step
-        bent = stores.through_melting(state.temperature, whole, self._diagonal)
+        bent = self.system.bent(state.temperature, whole, self._diagonal, equation.weight)
         return (whole if bent is None else bent)[free] if self.system.team.any(bent is not None) else None
 
     def _search(self, state: State, residual: Array, step: Array, equation: Equation) -> tuple[State, Array, float]:

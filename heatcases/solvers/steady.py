@@ -33,7 +33,9 @@ def solve_steady(newton: Newton, whole: Model | None = None, nodes: Array | None
     except Unphysical:
         raise
     except SolveError as failure:
-        raise SolveError(f"no steady state was found. {failure}. {_RUNAWAY}") from None
+        heated = any(isinstance(part.integral.term, Supply) for part in system.varying)
+        remedy = _RUNAWAY if heated else "Spread any jump in a property over a few kelvin, or add [time] to approach it"
+        raise SolveError(f"no steady state was found. {failure}. {remedy}") from None
     _check_stable(newton, state)
     return state
 

@@ -12,7 +12,7 @@ from heatcases.model.fields import At
 from heatcases.model.model import Model
 from heatcases.model.terms import Contribution, OwnForm, variables_of
 from heatcases.solvers.integrals import Block, Integral, moves_heat_only, nodal_sum
-from heatcases.solvers.kirchhoff import Potential, has_potential
+from heatcases.solvers.kirchhoff import Potential, along_potentials, has_potential
 from heatcases.solvers.sparse import Pattern, assemble, by_differences
 from heatcases.solvers.storage import Stores
 from heatcases.solvers.team import ALONE, Team
@@ -96,6 +96,12 @@ class System:
         )
 
     @cached_property
+    def has_fronts(self) -> bool:
+        """Whether capacity or conductivity changes with temperature, perhaps sharply."""
+        conducting = any(term.conserves and "T" in term.variables for term in self.model.terms)
+        return conducting or (self.stores is not None and not self.stores.linear)
+
+    @cached_property
     def depends_on_time(self) -> bool:
         fixed = any("t" in fixed.temperature.variables for fixed in self.model.fixed)
         return fixed or any("t" in term.variables for term in self.model.terms)
@@ -133,6 +139,13 @@ class System:
             outflow += taken
             supplied[account] -= 0.0 if integral.term.conserves else taken.sum()
         return outflow, supplied
+
+    def bent(self, temperature: Array, step: Array, diagonal: Array, weight: float) -> Array | None:
+        """Newton's step, corrected node by node for a sharp change of capacity or conductivity; else None."""
+        if self.stores is not None and self.stores.melts:
+            return self.stores.through_melting(temperature, step, diagonal)
+        parts = [(potential, weight * self.team.collect(potential.own_diagonal())) for potential in self._potentials]
+        return along_potentials(parts, temperature, step, diagonal) if parts and weight else None
 
     def peak(self, values: Array) -> tuple[float, int, str]:
         """The greatest of these nodal values in the whole team, with its node's number and position."""

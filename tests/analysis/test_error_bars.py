@@ -150,3 +150,21 @@ def test_the_size_limit_gives_status_1_and_keeps_the_best_result(tmp_path, monke
 def test_a_bad_tolerance_is_refused(tolerance):
     with pytest.raises(InputError, match="tolerance"):
         solve(load("pin-fin"), tolerance=tolerance)
+
+
+def rod(**regions):
+    ends = {"a": Boundary(where="x == 0", temperature=0), "b": Boundary(where="x == 1")}
+    return Problem(mesh=Mesh.grid((0, 1), cells=10), regions=regions, boundaries=ends, probes={"p": 1})
+
+
+@pytest.mark.parametrize(("limit", "cuts"), [(0.3, False), (0.301, True), (0.35, True)])
+def test_a_jump_inside_a_cell_is_named_as_outside_the_bars(limit, cuts):
+    in_a_value = rod(all=Region(conductivity=1, source=f"where(x < {limit}, 1000, 0) + abs(x - 0.123)"))
+    in_a_region = rod(all=Region(conductivity=1), heater=Region(where=f"x < {limit}", source=1000))
+    for solution in map(solve, (in_a_value, in_a_region)):
+        assert ("no error bar covers" in str(solution.warnings)) == cuts == ("leave out" in solution.errors.method)
+
+
+def test_a_tolerance_resolves_a_step_in_a_rods_source():
+    solution = solve(rod(all=Region(conductivity=1, source="where(x < 0.34, 1000, 0)")), tolerance=0.01)
+    assert solution.probes["p"] == pytest.approx(1000 * 0.34**2 / 2, abs=0.01)

@@ -109,3 +109,13 @@ def test_a_source_that_grows_with_temperature_follows_bratu():
 def test_what_has_no_physical_answer_gives_no_number(problem, complaint):
     with pytest.raises(SolveError, match=complaint):
         solve(problem)
+
+
+@pytest.mark.parametrize("above", [4, 100, 0.01])
+@pytest.mark.parametrize("cells", [(1000,), (40, 3)])
+def test_a_jump_in_conductivity_converges_on_a_fine_mesh(above, cells):
+    problem = bar(
+        {"temperature": 0}, {"convection": Convection(h=1e4, ambient=100)}, conductivity=f"where(T < 50, 1, {above})"
+    )
+    solution = solve(replace(problem, mesh=Mesh.grid(*[(0, 0.1), (0, 1)][: len(cells)], cells=cells)), estimate=False)
+    assert solution.heat_flow["right"] == pytest.approx((50 + 50 * above) / (0.1 + above / 1e4), rel=1e-8)

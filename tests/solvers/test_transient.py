@@ -256,3 +256,12 @@ def test_a_very_narrow_peak_of_capacity_keeps_its_heat():
     peak = "1e6 + 1e9 * exp(-((T - 537.3) / 0.02)**2)"
     solution = solve(slab({}, Time(end=1000, initial=0, step=1000), 2, heat_capacity=peak, source=1e6))
     assert solution.temperature == pytest.approx(1000 - 20 * np.sqrt(np.pi), abs=1e-4)
+
+
+@pytest.mark.parametrize("scheme", ["implicit", "tr-bdf2"])
+def test_long_steps_carry_a_jump_in_conductivity_across_a_fine_mesh(scheme):
+    ends = {"a": Boundary(where="x == 0", temperature=0), "b": Boundary(where="x == 1", temperature=100)}
+    regions = {"all": Region(conductivity="where(T < 50, 1, 100)", heat_capacity=1)}
+    time = Time(end=20, initial=0, step=2, scheme=scheme, save=1)
+    solution = solve(Problem(mesh=Mesh.grid((0, 1), cells=400), regions=regions, boundaries=ends, time=time))
+    assert solution.heat_flow["b"] == pytest.approx(50 + 50 * 100) and solution.steps == 10
