@@ -211,7 +211,7 @@ class March:
         allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
         error = self._team.largest(roughly(self._newton.solver(final, step.equation), heat))
         if system.has_fronts and error > 0.1 * allowed:
-            # Each node that a front passes leaves a sharp error that soon spreads out. What counts is what is left of it.
+            # Each node that a front passes leaves a sharp error that soon spreads out. Only what lasts of it counts.
             lapse = (self._schedule.saves[np.searchsorted(self._schedule.saves, end)] - end) / 2
             lasting = Newton(system, self._memory).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
             error = allowed * max(
