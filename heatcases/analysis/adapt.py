@@ -10,7 +10,7 @@ from heatcases.analysis.estimate import ONE_HALVING, halvings_for, with_errors
 from heatcases.analysis.levels import finer_in_time, named, on_mesh
 from heatcases.analysis.singularities import endless_flows
 from heatcases.analysis.solution import Solution
-from heatcases.analysis.solve import Progress, Run
+from heatcases.analysis.solve import Progress, Run, silent
 from heatcases.arrays import Array
 from heatcases.errors import InputError, ToleranceMissed
 from heatcases.limits import tolerance_nodes
@@ -123,7 +123,7 @@ def _next(problem: Problem, solution: Solution, marked: Array, tolerance: float,
         return finer
     if problem.time.step is None:
         return replace(finer, time=replace(problem.time, tolerance=min(solution._time_tolerance, tolerance / 2)))
-    shorter = Run(finer_in_time(problem, solution), lambda stage, fraction: None).solve()
+    shorter = Run(finer_in_time(problem, solution), silent).solve()
     moved = [abs(shorter.probes[name] - value) for name, value in solution.probes.items()]
     in_time = ONE_HALVING * max(moved, default=np.abs(shorter.temperature - solution.temperature).max())
     if in_time <= tolerance / 2:

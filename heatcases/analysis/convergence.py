@@ -12,7 +12,7 @@ from heatcases.analysis.levels import finer_in_space, finer_in_time
 from heatcases.analysis.orders import trend
 from heatcases.analysis.singularities import endless_flows
 from heatcases.analysis.solution import Solution
-from heatcases.analysis.solve import Progress, solve
+from heatcases.analysis.solve import Progress, silent, solve
 from heatcases.errors import InputError, SolveError
 from heatcases.limits import MAX_STEPS, check_nodes
 from heatcases.mesh.mesh import Mesh
@@ -36,7 +36,7 @@ def converge(
     `errors` against that. By default there are 3 to 5 levels, as the size allows.
     """
     _check(problem, over, levels)
-    report, in_space = progress or (lambda stage, fraction: None), over == "space"
+    report, in_space = progress or silent, over == "space"
     notes: list[str] = []
     if problem.time is not None:
         report("Choosing the steps", None)

@@ -17,10 +17,10 @@ from heatcases.mesh.locate import locate
 from heatcases.mesh.refine import departures
 from heatcases.model.cautions import UNCOVERED
 
-# The most nodes that the finest mesh may have, by dimension: for a second halving, and for a first by default.
+# The most nodes that the finest mesh may have: for a first halving by default, and by dimension for a second.
+_FIRST = 200_000
 _SECOND = {1: 100_000, 2: 60_000, 3: 20_000}
-_FIRST = {1: 200_000, 2: 200_000, 3: 200_000}
-_ON_REQUEST = 6  # times as many, when the user has asked
+_ON_REQUEST = 6  # times as many for the second, when the user has asked
 
 ONE_HALVING = 2.5  # times the change; enough if each halving leaves up to 0.6 of the error, as at a re-entrant corner
 _MARGIN = 1.15
@@ -35,7 +35,7 @@ def _finest(solution: Solution, halvings: int) -> float:
 
 
 def affordable(solution: Solution) -> bool:
-    return solution.time is None and _finest(solution, 1) <= min(_FIRST[solution.mesh.dimension], max_nodes())
+    return solution.time is None and _finest(solution, 1) <= min(_FIRST, max_nodes())
 
 
 def halvings_for(solution: Solution, requested: bool) -> int:
@@ -86,14 +86,14 @@ def _errors(levels: Sequence[Solution]) -> tuple[Errors, list[str]]:
         name: _bar([level.heat_flow[name] for level in levels], slowest, fastest, 0.0, noise_in_watts)
         for name in first.heat_flow
     }
+    endless = endless_flows(first)
     warnings = [
         f"{kind} {name} does not converge as the mesh is refined, so it has no error bar; "
         "look for a point at which heat or a temperature is imposed"
         for kind, bars in (("the temperature at", probes), ("the heat flow through", flows))
         for name, bar in bars.items()
-        if bar is None and not (bars is flows and name in endless_flows(first))
+        if bar is None and not (bars is flows and name in endless)
     ]
-    endless = endless_flows(first)
     if endless:
         names = ", ".join(name for name in flows if name in endless)
         warnings.append(

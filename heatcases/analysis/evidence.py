@@ -6,7 +6,7 @@ from typing import Any
 from heatcases.analysis.adapt import meet_tolerance
 from heatcases.analysis.estimate import affordable, halvings_for, with_errors
 from heatcases.analysis.solution import Solution
-from heatcases.analysis.solve import Progress, Run
+from heatcases.analysis.solve import Progress, Run, silent
 from heatcases.errors import InputError
 from heatcases.model.fields import POSITIVE
 from heatcases.model.problem import Problem
@@ -32,7 +32,7 @@ def solve(
     With `parallel`, all the MPI ranks make this call, and solve the first rank's problem.
     Raises `InputError` or `SolveError`.
     """
-    report = progress or (lambda stage, fraction: None)
+    report = progress or silent
     if parallel:
         return Run(problem, report, team=ranks_for(estimate, tolerance)).solve(on_save)
     if tolerance is not None:

@@ -28,7 +28,7 @@ STEPS = (*ELEMENT_STEPS, "reduced", "reduced-load", "temperature")
 def _cause(term: Contribution) -> str:
     if isinstance(term, Radiating):
         return f"{term.emissivity.key.removesuffix('.emissivity')} goes as the fourth power of T"
-    if getattr(term, "melting_range", None):
+    if term.melts:
         return "latent_heat makes the capacity depend on T"
     return f"{next(field.key for field in term.fields if 'T' in field.variables)} depends on T"
 

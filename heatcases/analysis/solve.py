@@ -27,11 +27,15 @@ from heatcases.solvers.transient import March
 Progress = Callable[[str, float | None], None]
 
 
+def silent(stage: str, fraction: float | None) -> None:
+    """The progress of a run that nobody is watching."""
+
+
 def solve(
     problem: Problem, *, on_save: Callable[[Solution], None] | None = None, progress: Progress | None = None
 ) -> Solution:
     """On the problem's own mesh alone, with no error bars."""
-    return Run(problem, progress or (lambda stage, fraction: None)).solve(on_save)
+    return Run(problem, progress or silent).solve(on_save)
 
 
 def _lost_energy(energy: Energy, content: float) -> list[str]:

@@ -7,7 +7,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from heatcases.analysis.solve import Progress, Run
+from heatcases.analysis.solve import Progress, Run, silent
 from heatcases.cases.catalogue import find_any
 from heatcases.errors import InputError, SolveError, suggest
 from heatcases.limits import MAX_SWEEP
@@ -38,7 +38,7 @@ def sweep(
         if progress is not None:
             progress(f"Run {index + 1} of {count}", index / count)
         try:
-            solution = Run(build({**(parameters or {}), **run}), lambda stage, fraction: None, memory).solve()
+            solution = Run(build({**(parameters or {}), **run}), silent, memory).solve()
             rows.append({"parameters": run, **solution.summary()})
         except SolveError as error:
             rows.append({"parameters": run, "error": str(error)})

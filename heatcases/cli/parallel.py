@@ -68,13 +68,14 @@ def _to_the_end(team: Ranks, args: Namespace) -> int:
 
 
 def _run(team: Ranks, args: Namespace) -> int:
+    from heatcases.analysis.solve import silent
     from heatcases.cli import options, run
     from heatcases.output.pieces import run_together
     from heatcases.output.progress import ProgressDisplay
 
     problem, out = None, ""
     with ExitStack() as stack:
-        progress = stack.enter_context(ProgressDisplay()) if team.rank == 0 else lambda stage, fraction: None
+        progress = stack.enter_context(ProgressDisplay()) if team.rank == 0 else silent
         with team.together():
             if team.rank == 0:
                 case = stack.enter_context(options.chosen_case(args))

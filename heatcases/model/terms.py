@@ -62,6 +62,11 @@ class Contribution:
     def variables(self) -> frozenset[str]:
         return variables_of(self.fields)
 
+    @property
+    def melts(self) -> bool:
+        """Whether this is latent heat."""
+        return False
+
     def restricted(self, kept: Array) -> Self:
         """The same term on some of its members."""
         return replace(self, members=self.members[kept])
@@ -229,6 +234,10 @@ class Storage(Contribution):
     melting_range: tuple[float, float] | None = None  # if this is latent heat
 
     role = "capacity"
+
+    @property
+    def melts(self) -> bool:
+        return self.melting_range is not None
 
     @property
     def matrix_fields(self) -> tuple[Field, ...]:

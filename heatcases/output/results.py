@@ -1,13 +1,13 @@
 """Solve a problem into an output folder, or write a solution that is already in hand."""
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
 from heatcases.analysis.evidence import ranks_for, solve
 from heatcases.analysis.solution import Solution
+from heatcases.analysis.solve import Progress, silent
 from heatcases.errors import ToleranceMissed
 from heatcases.model.problem import Problem
 from heatcases.output import series
@@ -18,8 +18,6 @@ from heatcases.output.report import page
 from heatcases.output.report.run import run_report
 from heatcases.output.text import strict_json
 from heatcases.output.vtu import Grid
-
-Progress = Callable[[str, float | None], None]
 
 
 def run(
@@ -40,7 +38,7 @@ def run(
     if parallel:
         from heatcases.output.pieces import run_together
 
-        return run_together(ranks_for(estimate, tolerance), problem, out, plots, progress or (lambda *_: None))[0]
+        return run_together(ranks_for(estimate, tolerance), problem, out, plots, progress or silent)[0]
     with Folder(out, claims(problem, plots)) as folder:
         outcome = solve_into(folder, problem, plots=plots, estimate=estimate, tolerance=tolerance, progress=progress)
     if outcome.missed is not None:
@@ -101,7 +99,7 @@ def _write(
     spent: float = 0.0,
 ) -> dict[str, Any]:
     start = perf_counter()
-    progress = progress or (lambda stage, fraction: None)
+    progress = progress or silent
     progress("Writing", None)
     grid = grid or Grid(solution.mesh, solution.problem.regions)
     folder.write("result.vtu", *grid.encode(solution.temperature, solution.heat_flux, solution.time))

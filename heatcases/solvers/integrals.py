@@ -44,7 +44,7 @@ def _blend(model: Model, term: Contribution) -> float:
     Where heat is kept at the nodes, each needs some. Sources and exchanges must then share volume in the same way, or
     even heating would warm the nodes unevenly. These blends give the weights of the scaled diagonal, and of Bernstein.
     """
-    at_nodes = model.schedule and (model.schedule.lumped or any(getattr(s, "melting_range", 0) for s in model.stores))
+    at_nodes = model.schedule and (model.schedule.lumped or any(store.melts for store in model.stores))
     if not at_nodes or model.mesh.order == 1 or term.on_sides or isinstance(term, Conduction | OwnForm):
         return 0.0
     return 0.25 if model.section.axisymmetric else {"triangle": 3 / 38, "tetra": 7 / 54}.get(model.mesh.kind.shape, 0.0)

@@ -32,10 +32,6 @@ class Equation:
     known: Any = 0.0
 
 
-def _symmetric(matrix: csr_array) -> csr_array:
-    return ((matrix + matrix.T) / 2).tocsr()
-
-
 @dataclass
 class Newton:
     system: System
@@ -43,6 +39,11 @@ class Newton:
     corrections: list[float] = field(default_factory=list)  # of the last solve, in kelvin
     _solvers: dict[tuple[float, float], Solver] = field(default_factory=dict)
     _diagonal: Array = field(default_factory=lambda: np.zeros(0))  # of the last matrix
+
+    def symmetric_part(self, state: State, inertia: float, weight: float) -> csr_array:
+        """Of the matrix on the free nodes."""
+        matrix = reduced(self.system.matrix(state, inertia, weight, exact=False), self.system.free)
+        return ((matrix + matrix.T) / 2).tocsr()
 
     def residual(self, state: State, equation: Equation) -> Array:
         system = self.system
@@ -71,7 +72,7 @@ class Newton:
                 system.model.mesh.dimension,
                 many=bool(equation.inertia) and (system.model.mesh.dimension < 3 or fixed),
                 tolerance=tolerances[bool(equation.inertia)] if equation.weight else 1e-10,
-                symmetric_part=lambda: _symmetric(reduced(system.matrix(state, *key, exact=False), system.free)),
+                symmetric_part=lambda: self.symmetric_part(state, *key),
                 interpolation=lambda: from_corners(system.model.mesh, system.free),
             )
             # A constant matrix has many solves ahead of it, which repay a factorisation of its own.

@@ -8,14 +8,14 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from heatcases.errors import InputError, SolveError
 from heatcases.solvers.newton import Equation, Newton
 from heatcases.solvers.system import State
+from heatcases.solvers.team import reduced
 
 CAPACITY_ALONE = Equation(inertia=1.0, weight=0.0)
 
 
 def _matrices(newton: Newton, state: State) -> tuple[csr_array, csr_array]:
-    system, free = newton.system, newton.system.free
-    stiffness = system.matrix(state, 0.0, 1.0, exact=False)[free][:, free]
-    return (stiffness + stiffness.T) / 2, system.matrix(state, 1.0, 0.0)[free][:, free]
+    system = newton.system
+    return newton.symmetric_part(state, 0.0, 1.0), reduced(system.matrix(state, 1.0, 0.0), system.free)
 
 
 def stable_step(newton: Newton, state: State) -> float:

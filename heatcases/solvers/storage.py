@@ -27,10 +27,10 @@ class Stores:
             diags_array(self._lump(blocks), format="csr") if self._lumped else assemble(blocks, self._size)
         )
         # Latent heat is always kept at the nodes, where Newton's method can be told where its kinks are.
-        nodal = [term for term in changing if self._lumped or term.melting_range]
+        nodal = [term for term in changing if self._lumped or term.melts]
         self._integrals = [Integral(model, term) for term in changing if term not in nodal]
         self._nodal = [(term, *self._volumes(term)) for term in nodal]
-        self.melts = any(term.melting_range for term in changing)
+        self.melts = any(term.melts for term in changing)
 
     def _lump(self, blocks: Iterator[Block]) -> Array:
         return nodal_sum(map(lumped, blocks), self._size)
@@ -96,7 +96,7 @@ class Stores:
                 nodes, start = np.unique(model.mesh.cells[cells]), np.zeros(self._size)
                 start[nodes] = field(self._at(nodes))
                 for term in model.stores:
-                    if not term.on_sides and not getattr(term, "melting_range", None):
+                    if not term.on_sides and not term.melts:
                         part = replace(term, members=np.intersect1d(term.members, cells))
                         share = self._lump(Integral(model, part).matrices(start))
                         heat, capacity = heat + share * start, capacity + share
