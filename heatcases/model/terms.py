@@ -40,6 +40,7 @@ class Contribution:
     members: Array  # cells, or sides
     on_sides: bool = False
     through_faces: bool = False  # acts on a rod's perimeter or a plate's two faces, not on its section
+    face_share: float = 1.0  # with `through_faces`: 0.5 where it acts on only one of a plate's two faces
     account: str | None = None  # its name among the heat flows; None counts as a source
 
     role: ClassVar[str] = "convection"  # the matrix that a textbook would put it in

@@ -66,7 +66,7 @@ class Integral:
                 hair = (1e-12 * self.model.mesh.extent + self.model.mesh.roundoff) * patch.normals
                 yield patch, np.minimum(section.weight(At(patch.x + hair)), section.weight(At(patch.x - hair)))
             else:
-                yield patch, section.weight(at_points(patch, term, None, 0.0), term.through_faces)
+                yield patch, term.face_share * section.weight(at_points(patch, term, None, 0.0), term.through_faces)
 
     def points(self, temperature: Array | None, time: float) -> Iterator[tuple[Patch, Any, At]]:
         for patch, weight in self._cut() if self._kept is None else self._kept:
