@@ -6,6 +6,7 @@ from heatcases.errors import InputError
 
 MAX_NODES = 20_000_000
 MAX_STEPS = 10_000_000
+MAX_TIME_FEATURES = 2_000_000  # the jumps, kinks and swings of one value during a run
 MAX_SAVES = 10_000
 MAX_EXPRESSION_LENGTH = 2000
 MAX_EXPRESSION_DEPTH = 60

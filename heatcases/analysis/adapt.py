@@ -6,8 +6,10 @@ from time import perf_counter
 
 import numpy as np
 
-from heatcases.analysis.estimate import ONE_HALVING, halvings_for, with_errors
+from heatcases.analysis.bars import ONE_HALVING, load_allowance
+from heatcases.analysis.estimate import halvings_for, with_errors
 from heatcases.analysis.levels import finer_in_time, named, on_mesh
+from heatcases.analysis.resolution import narrow_cells, near
 from heatcases.analysis.singularities import endless_flows
 from heatcases.analysis.solution import Solution
 from heatcases.analysis.solve import Progress, Run, silent
@@ -23,6 +25,9 @@ from heatcases.model.problem import Problem
 from heatcases.solvers.steady import STEADY
 
 _SHARE = 0.7  # of the error, held by the cells that one round refines
+_MOST_ROUNDS = 60
+_MOST_ROUNDS_AT_FEATURES = 120  # a tetrahedron takes three rounds to halve, and a spot may be 1e-9 of it
+_TOO_SMALL = "the cells cannot be made any smaller; the error does not fall where they are smallest"
 
 
 class _Indicators:
@@ -70,10 +75,14 @@ def meet_tolerance(
         def report(_: str, fraction: float | None, stage: str = stage) -> None:
             progress(stage, fraction)
 
-        solution = Run(problem, report).solve()
+        solution, obstacle = _with_features_resolved(Run(problem, report).solve(), report)
+        problem = solution.problem
         indicators = _Indicators(solution)
         solution = with_errors(solution, halvings_for(solution, requested=False), report, indicators)
-        error, obstacle = _error(solution, indicators)
+        error, limit = _error(solution, indicators)
+        if obstacle and not solution.probes:  # the change between meshes says nothing of a feature that both miss
+            error = np.inf
+        obstacle = obstacle or limit
         if solution.errors is not None and not solution.probes:
             solution = replace(solution, errors=replace(solution.errors, field=None if obstacle else error))
         best = (error, solution) if best is None or error <= best[0] else best
@@ -98,6 +107,24 @@ def meet_tolerance(
     raise ToleranceMissed(message, replace(solution, warnings=(*solution.warnings, message)))
 
 
+def _with_features_resolved(solution: Solution, progress: Progress) -> tuple[Solution, str]:
+    """Refines where a load is finer than the cells, near the probes if there are any. It gives what stopped it, if any.
+
+    No estimate is of use until that is done.
+    """
+    for _ in range(_MOST_ROUNDS_AT_FEATURES):
+        model = solution._model
+        cells = narrow_cells(model, solution._features, solution.time, float(np.median(solution.temperature)))
+        cells = cells[near(model, cells).any(axis=0)] if solution.probes else cells
+        if not len(cells):
+            return solution, ""
+        try:
+            solution = Run(_on_finer_mesh(named(solution.problem), cells), progress).solve()
+        except InputError as refusal:
+            return solution, str(refusal)
+    return solution, _TOO_SMALL
+
+
 def _error(solution: Solution, indicators: _Indicators) -> tuple[float, str]:
     """The error that counts, and what will stop it from falling, if anything."""
     if solution.errors is None:
@@ -108,17 +135,25 @@ def _error(solution: Solution, indicators: _Indicators) -> tuple[float, str]:
     bars = [np.inf if bar is None else bar for bar in solution.errors.probes.values()]
     error = max(bars, default=indicators.field_error)
     floor = 3e-12 * np.abs(solution.temperature).max() + 3e-10 * np.ptp(solution.temperature)
+    if floor < error <= 2 * load_allowance(solution):
+        return error, "the quadrature of a load that jumps inside cells allows no better; make the mesh follow the jump"
     return error, "round-off allows no better" if error <= floor else ""
 
 
-def _next(problem: Problem, solution: Solution, marked: Array, tolerance: float, rounds: int) -> Problem:
+def _on_finer_mesh(problem: Problem, marked: Array) -> Problem:
     mesh = _refined(problem, marked)
     limit = tolerance_nodes(mesh.dimension, transient=problem.time is not None)
     if len(mesh.nodes) > limit:
         raise InputError(f"the size limit of {limit:,} unknowns came first (HEATCASES_MAX_NODES can raise it)")
-    if rounds > 60 or mesh.topology.narrowest < 1e4 * mesh.roundoff:
-        raise InputError("the cells cannot be made any smaller; the error does not fall where they are smallest")
-    finer = on_mesh(problem, mesh)
+    if mesh.topology.narrowest < 1e4 * mesh.roundoff:
+        raise InputError(_TOO_SMALL)
+    return on_mesh(problem, mesh)
+
+
+def _next(problem: Problem, solution: Solution, marked: Array, tolerance: float, rounds: int) -> Problem:
+    if rounds > _MOST_ROUNDS:
+        raise InputError(_TOO_SMALL)
+    finer = _on_finer_mesh(problem, marked)
     if problem.time is None or problem.time.scheme == "explicit":
         return finer
     if problem.time.step is None:

@@ -20,7 +20,7 @@ from heatcases.model.build import build_model
 from heatcases.model.problem import Problem
 from heatcases.model.schedule import ADAPTIVE_SCHEME
 from heatcases.solvers.schemes import SCHEMES
-from heatcases.solvers.stops import kink_times
+from heatcases.solvers.timeline import kink_count
 
 _MOST_LEVELS = 30
 # What a few seconds pay for: the nodes of a linear, steady solve in 1D, 2D and 3D.
@@ -119,7 +119,7 @@ def _with_fixed_steps(problem: Problem, in_space: bool) -> tuple[Problem, list[s
             if in_space
             else f"The case's steps are adaptive, so the first level takes {steps} in their place."
         )
-    elif step > (longest := end / (len(kink_times(model, end)) + 1)) * (1 + 1e-9):
+    elif step > (longest := end / (kink_count(model) + 1)) * (1 + 1e-9):
         step = longest
         notes.append(f"The end or the kinks in time cut the case's step short, so the first level's is {step:.6g} s.")
     return replace(problem, time=replace(time, step=step, tolerance=None, save=1)), notes

@@ -1,29 +1,26 @@
 """Error bars, from the same problem solved with its cells, and its time steps, halved once or twice."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
 
+from heatcases.analysis.bars import Bars, Comparison
 from heatcases.analysis.levels import finer_in_space, finer_in_time
-from heatcases.analysis.singularities import endless_flows
 from heatcases.analysis.solution import Errors, Solution
-from heatcases.analysis.solve import Progress, Run
-from heatcases.arrays import Array
+from heatcases.analysis.solve import Progress, Run, silent
 from heatcases.errors import InputError, SolveError
 from heatcases.limits import max_nodes
-from heatcases.mesh.locate import locate
-from heatcases.mesh.refine import departures
 from heatcases.model.cautions import UNCOVERED
+from heatcases.solvers.transient import Refinement
 
 # The most nodes that the finest mesh may have: for a first halving by default, and by dimension for a second.
 _FIRST = 200_000
 _SECOND = {1: 100_000, 2: 60_000, 3: 20_000}
 _ON_REQUEST = 6  # times as many for the second, when the user has asked
 
-ONE_HALVING = 2.5  # times the change; enough if each halving leaves up to 0.6 of the error, as at a re-entrant corner
-_MARGIN = 1.15
+_Inspect = Callable[[Run, Solution], None]
 
 
 def _finest(solution: Solution, halvings: int) -> float:
@@ -43,93 +40,110 @@ def halvings_for(solution: Solution, requested: bool) -> int:
     return 2 if _finest(solution, 2) <= min(budget, max_nodes()) else 1
 
 
-def with_errors(
-    solution: Solution, halvings: int, progress: Progress, inspect: Callable[[Run, Solution], None] | None = None
-) -> Solution:
+def with_errors(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect | None = None) -> Solution:
     """`inspect` is shown the first finer solution, while its matrices are still at hand."""
-    started, levels, problem = perf_counter(), [solution], solution.problem
+    started = perf_counter()
+
+    def report(stage: str, fraction: float | None) -> None:
+        progress("Estimating the error", fraction)
+
     try:
-        for level in range(halvings):
-            problem = finer_in_space(problem)
-            if problem.time is not None and problem.time.scheme != "explicit":
-                problem = finer_in_time(problem, levels[-1])
-            run = Run(problem, lambda stage, fraction: progress("Estimating the error", fraction))
-            levels.append(run.solve())
-            if inspect is not None and level == 0:
-                inspect(run, levels[-1])
-            del run
+        compare = _steady_bars if solution.time is None else _transient_bars
+        bars = compare(solution, halvings, report, inspect or (lambda run, finer: None))
     except (InputError, SolveError) as error:
-        if len(levels) == 1:
-            return replace(
-                solution, warnings=(*solution.warnings, f"there are no error bars; on a finer mesh, {error}")
+        if halvings > 1:
+            return with_errors(solution, halvings - 1, progress, inspect)
+        return replace(solution, warnings=(*solution.warnings, f"there are no error bars; on a finer mesh, {error}"))
+    last, history = bars[-1], solution.history
+    if history is not None:
+        by_time = {
+            "probes": {name: [each.probes[name] for each in bars] for name in last.probes},
+            "heat_flow": {name: [each.heat_flow[name] for each in bars] for name in last.heat_flow},
+        }
+        history = replace(history, errors=by_time)
+    unresolved = last.unresolved if any(last.unresolved.values()) else None
+    return replace(
+        solution,
+        errors=Errors(last.probes, last.heat_flow, _method(solution, halvings), unresolved=unresolved),
+        history=history,
+        warnings=(*solution.warnings, *_missing_at_the_end(last), *_missing_earlier(solution, bars)),
+        seconds={**solution.seconds, "estimate": perf_counter() - started},
+    )
+
+
+def _steady_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> list[Bars]:
+    levels, problem = [solution], solution.problem
+    for level in range(halvings):
+        problem = finer_in_space(problem)
+        run = Run(problem, progress)
+        levels.append(run.solve())
+        if level == 0:
+            inspect(run, levels[-1])
+        del run
+    return [Comparison().bars(levels)]
+
+
+def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> list[Bars]:
+    """One for each saved time. All levels march side by side, the first again too, so that no field need be kept."""
+    assert solution.trace is not None
+    problem, times = solution.problem, np.array(solution.trace.time)
+    runs = [Run(problem, silent)]
+    for level in range(1, halvings + 1):
+        problem = finer_in_space(problem)
+        assert problem.time is not None
+        if problem.time.step is not None and problem.time.scheme != "explicit":
+            problem = finer_in_time(problem, solution)
+        # Every step is halved, also one that a saved time or a kink had cut shorter than the tolerance asked.
+        landings = np.linspace(times[:-1], times[1:], 2**level + 1).ravel()
+        explicit = problem.time.scheme == "explicit"  # whose steps have shrunk with the cells already
+        refinement = Refinement() if explicit else Refinement(landings, 4.0**-level)
+        runs.append(Run(problem, progress if level == halvings else silent, refinement=refinement))
+    comparison, bars = Comparison(), []
+    for levels in zip(*(run.saved_solutions() for run in runs), strict=True):
+        bars.append(comparison.bars(levels))
+    inspect(runs[1], levels[1])
+    return bars
+
+
+def _method(solution: Solution, halvings: int) -> str:
+    what = "cells" if solution.time is None else "cells and time steps"
+    method = f"{what} halved {'twice' if halvings > 1 else 'once'}"
+    if any(UNCOVERED in warning for warning in solution.warnings):
+        return f"{method}; they leave out what cuts through cells"
+    return method
+
+
+def _missing_at_the_end(bars: Bars) -> Iterator[str]:
+    for kind, words in (("probes", "the temperature at"), ("heat_flow", "the heat flow through")):
+        if bars.unresolved[kind]:
+            yield (
+                f"there is no error bar on {words} {', '.join(bars.unresolved[kind])}: even the halved cells there are "
+                "too coarse for a narrow load or a sudden change; refine the mesh there, or use --tolerance"
             )
-    errors, warnings = _errors(levels)
-    seconds = {**solution.seconds, "estimate": perf_counter() - started}
-    return replace(solution, errors=errors, warnings=(*solution.warnings, *warnings), seconds=seconds)
+        explained = [*bars.unresolved[kind], *(bars.endless if kind == "heat_flow" else ())]
+        for name, bar in getattr(bars, kind).items():
+            if bar is None and name not in explained:
+                yield (
+                    f"{words} {name} does not converge as the mesh is refined, so it has no error bar; "
+                    "look for a point at which heat or a temperature is imposed"
+                )
+    if bars.endless:
+        names = ", ".join(name for name in bars.heat_flow if name in bars.endless)
+        yield f"the heat flow through {names} does not converge, so has no error bar: {[*bars.endless.values()][-1]}"
 
 
-def _errors(levels: Sequence[Solution]) -> tuple[Errors, list[str]]:
-    first = levels[0]
-    changes = [_field_change(coarse, fine) for coarse, fine in zip(levels, levels[1:], strict=False)]
-    noise = 1e-12 * np.abs(first.temperature).max() + 1e-10 * np.ptp(first.temperature)
-    # What one halving leaves of the error: at the worst singularity, and where all is smooth.
-    slowest = float(changes[1].max() / changes[0].max()) if len(changes) > 1 and changes[0].max() > 100 * noise else 0.0
-    fastest = 4.0**-first.mesh.order
-    unseen = _between_nodes(levels[-2], levels[-1], changes[-1])
-    probes = {
-        name: _bar([level.probes[name] for level in levels], slowest, fastest, extra, noise)
-        for name, extra in zip(first.probes, unseen, strict=True)
-    }
-    gross = max(map(abs, [*first.heat_flow.values(), first.balance.source, first.balance.stored]))
-    noise_in_watts = 1e-9 * gross + abs(first.balance.imbalance)
-    flows = {
-        name: _bar([level.heat_flow[name] for level in levels], slowest, fastest, 0.0, noise_in_watts)
-        for name in first.heat_flow
-    }
-    endless = endless_flows(first)
-    warnings = [
-        f"{kind} {name} does not converge as the mesh is refined, so it has no error bar; "
-        "look for a point at which heat or a temperature is imposed"
-        for kind, bars in (("the temperature at", probes), ("the heat flow through", flows))
-        for name, bar in bars.items()
-        if bar is None and not (bars is flows and name in endless)
-    ]
-    if endless:
-        names = ", ".join(name for name in flows if name in endless)
-        warnings.append(
-            f"the heat flow through {names} does not converge, so has no error bar: {[*endless.values()][-1]}"
+def _missing_earlier(solution: Solution, bars: list[Bars]) -> Iterator[str]:
+    """The probes that have no bar at some saved time between the start and the end."""
+    saved = [] if solution.history is None else list(zip(solution.history.time, bars, strict=True))[1:-1]
+    times = [time for time, each in saved if None in each.probes.values()]
+    if times:
+        names = [name for name in solution.probes if any(each.probes[name] is None for _, each in saved)]
+        when = (
+            f"t = {times[0]:.6g} s"
+            if len(times) == 1
+            else f"{len(times)} saved times, {times[0]:.6g} to {times[-1]:.6g} s"
         )
-    method = f"cells{' and time steps' * (first.time is not None)} halved {'twice' if len(levels) > 2 else 'once'}"
-    method += "; they leave out what cuts through cells" * any(UNCOVERED in warning for warning in first.warnings)
-    return Errors(probes, flows | dict.fromkeys(endless), method), warnings
-
-
-def _bar(values: Sequence[float], slowest: float, fastest: float, unseen: float, noise: float) -> float | None:
-    """The distance to the finest value, and what that value may itself lack. None if the values do not settle."""
-    if len(values) == 2:
-        return float(ONE_HALVING * abs(values[1] - values[0]) + unseen + noise)
-    first, second = values[1] - values[0], values[2] - values[1]
-    ratio = second / first if abs(first) > 10 * noise else 0.0
-    if slowest > 0.92 and 0.92 < ratio < 1.3:
-        return None
-    # A change that is small by chance must not pass for a fast rate, nor one that is large for a slow one.
-    ratio = float(np.clip(min(abs(ratio), slowest), 0.4, 0.9))
-    remaining = max(abs(second), fastest * abs(first)) * ratio / (1 - ratio)
-    return float(_MARGIN * (abs(values[2] - values[0]) + remaining) + unseen + noise)
-
-
-def _field_change(coarse: Solution, fine: Solution) -> Array:
-    """For each coarse cell, how far the fine field departs from the coarse one."""
-    return np.abs(departures(coarse.mesh, coarse.temperature, fine.mesh, fine.temperature)).max(axis=1)
-
-
-def _between_nodes(coarse: Solution, fine: Solution, change: Array) -> Array:
-    """A probe can agree on two meshes by chance. What the finer one still misses near it follows from its cell."""
-    points = np.array(list(coarse._model.probes.values())).reshape(-1, coarse.mesh.dimension) * coarse.mesh.scale
-    if not len(points):
-        return np.zeros(0)
-    found = locate(fine.mesh, points)
-    kind = fine.mesh.kind
-    apart = np.abs(found.reference[:, None] - kind.reference).max(axis=2).min(axis=1) * 2 * kind.order
-    parents = found.cells // 2**kind.dimension
-    return np.minimum(2 * apart, 1.0) * change[parents] * 0.5 ** (kind.order + 1)
+        yield (
+            f"there is no error bar on the temperature at {', '.join(names)} at {when}, and those values may be far "
+            "off: the cells there are too coarse for a narrow load or a sudden change; refine the mesh there"
+        )

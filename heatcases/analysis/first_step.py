@@ -26,6 +26,10 @@ class _Taken(March):
 
     step: Step
 
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._delivery = None  # a hand calculation reads the loads at the scheme's own times, and at no others
+
     def _accept(self, step: Any, end: float) -> None:
         self.step = Step(step.length, step.stages[-1].time, step.stages)
         raise _Caught

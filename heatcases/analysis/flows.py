@@ -4,10 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from heatcases.analysis.flux import conducting, flux_of
 from heatcases.arrays import Array, mask
-from heatcases.mesh.patches import patches
-from heatcases.model.terms import Conduction, Touching
-from heatcases.solvers.elements import at_points
+from heatcases.mesh.patches import Patch, patches
+from heatcases.model.fields import At
+from heatcases.model.terms import Contribution, Touching
 from heatcases.solvers.integrals import Block, Integral, nodal_sum
 from heatcases.solvers.system import State, System
 
@@ -44,38 +45,52 @@ class Flows:
             )
         return shares / shares.sum(axis=0)
 
-    def by_account(self, supplied: Array, through_fixed: Array, state: State | None = None) -> Array:
-        """Each account's total, then the sources'. With a state, shared nodes are divided by the local flux."""
+    def by_account(self, supplied: Array, through_fixed: Array) -> Array:
+        """Each account's total, then the sources'. A shared node is divided by `_shares`; add `exchanged` to it."""
         totals = supplied.copy()
         if self._rows:
-            guesses = self._guesses(state) if state is not None and self._meeting else np.zeros((len(self._rows), 1))
-            totals[self._rows] += self._team.add(
-                guesses.sum(axis=1) + self._shares @ (through_fixed - guesses.sum(axis=0))
-            )
+            totals[self._rows] += self._team.add(self._shares @ through_fixed)
         return totals
 
-    def _guesses(self, state: State) -> Array:
-        """What each boundary's own flux brings to the nodes that it shares. The total stays that of the residual."""
-        model, mesh = self._model, self._model.mesh
-        guesses = []
-        for sides in self._sides:
-            blocks = []
-            for term in model.terms:
-                if isinstance(term, Conduction):
-                    own = sides[np.isin(sides // mesh.facets_per_cell, term.members)]
-                    for patch in patches(mesh, own[np.isin(own, mesh.topology.outer)], 5, sides=True):
-                        at = at_points(patch, term, state.temperature, state.time)
-                        inward = -(term.flux(at, patch.gradient(state.temperature)) * patch.normals).sum(axis=0)
-                        blocks.append(
-                            Block(patch.nodes, inward * patch.dx * model.section.weight(at) @ patch.table.values.T)
-                        )
-            guesses.append((self._team.collect(nodal_sum(blocks, self._system.size)) * self._shared)[self._held])
-        return np.array(guesses)
+    def exchanged(self, state: State) -> Array:
+        """For each account, the watts gained when shared nodes are divided by the local flux. They sum to nil."""
+        totals = np.zeros(len(state.supplied))
+        if self._meeting:
+            guesses = np.array([self._guess(own, state) for own in self._facets])
+            totals[self._rows] = self._team.add(guesses.sum(axis=1) - self._shares @ guesses.sum(axis=0))
+        return totals
 
-    def now(self, state: State) -> tuple[Array, float]:
-        """The flows of each account and of the sources, and the rate of storing, in watts."""
-        storing = self._storing(state) if self._system.stores else np.zeros(self._system.size)
-        return self.by_account(state.supplied, (state.outflow + storing)[self._held], state), self._team.total(storing)
+    @cached_property
+    def _facets(self) -> list[list[tuple[Contribution, Patch, Array]]]:
+        """For each fixed boundary, its facets at shared nodes: by conducting term, with their inward vector areas."""
+        model, mesh, facets = self._model, self._model.mesh, []
+        for sides in self._sides:
+            sides, own = sides[np.isin(sides, mesh.topology.outer)], []
+            for term in conducting(model):
+                for patch in patches(mesh, sides[np.isin(sides // mesh.facets_per_cell, term.members)], 5, sides=True):
+                    own.append((term, patch, -patch.normals * patch.dx * model.section.weight(At(patch.x))))
+            facets.append(own)
+        return facets
+
+    def _guess(self, facets: list[tuple[Contribution, Patch, Array]], state: State) -> Array:
+        """What a boundary's own flux brings to the nodes that it shares."""
+        blocks = (
+            Block(
+                patch.nodes,
+                (flux_of(term, patch, state.temperature, state.time) * areas).sum(axis=0) @ patch.table.values.T,
+            )
+            for term, patch, areas in facets
+        )
+        return (self._team.collect(nodal_sum(blocks, self._system.size)) * self._shared)[self._held]
+
+    def now(self, state: State, lapse: float = 0.0) -> tuple[Array, float]:
+        """The flows of each account and of the sources, and the rate of storing, in watts.
+
+        A fixed temperature's rate of change is taken over the `lapse` before now, in seconds, or after it if negative.
+        """
+        storing = self._storing(state, lapse) if self._system.stores else np.zeros(self._system.size)
+        totals = self.by_account(state.supplied, (state.outflow + storing)[self._held]) + self.exchanged(state)
+        return totals, self._team.total(storing)
 
     def balance_warnings(self, state: State, totals: Array) -> list[str]:
         """For a steady solution. Flows that cancel, or that are round-off themselves, say nothing about the solver."""
@@ -104,12 +119,11 @@ class Flows:
                 )
         return flows
 
-    def _storing(self, state: State) -> Array:
+    def _storing(self, state: State, lapse: float) -> Array:
         """Capacity times ∂T/∂t at each node, with ∂T/∂t from the equation itself."""
         system, free = self._system, self._system.free
-        assert self._model.schedule is not None
-        lapse = 1e-8 * self._model.schedule.end * (1 if state.time > 2e-8 * self._model.schedule.end else -1)
-        rate = (state.temperature - system.imposed(state.temperature, state.time - lapse)) / lapse
+        earlier = min(state.time - lapse, np.nextafter(state.time, 0)) if lapse > 0 else state.time - lapse
+        rate = (state.temperature - system.imposed(state.temperature, earlier)) / (state.time - earlier)
         capacity, team = system.matrix(state, 1.0, 0.0), self._team
         rate[free] = team.solve_capacity(capacity, free, -(state.outflow + team.collect(capacity @ rate))[free])
         return team.collect(capacity @ team.spread(rate))

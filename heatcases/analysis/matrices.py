@@ -13,6 +13,7 @@ from heatcases.mesh.patches import Patch, Table
 from heatcases.model.build import build_model, check_complete
 from heatcases.model.problem import Problem
 from heatcases.model.terms import Contribution, OwnForm, Radiating, Touching
+from heatcases.solvers.initial import start_of
 from heatcases.solvers.integrals import Block, Integral, lumped, moves_heat_only, nodal_sum
 from heatcases.solvers.newton import Newton
 from heatcases.solvers.schemes import SCHEMES
@@ -86,8 +87,7 @@ class Matrices:
         return patch.jacobian[:, :, 0].transpose(2, 0, 1)
 
     def stable_step(self) -> float:
-        assert self.system.stores is not None
-        return stable_step(Newton(self.system), self.system.evaluate(self.system.stores.initial(), 0.0))
+        return stable_step(Newton(self.system), self.system.evaluate(start_of(self.system), 0.0))
 
     @cached_property
     def first_step(self) -> Step:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heatcases.analysis.flux import nodal_flux
-from heatcases.analysis.probes import interpolation
+from heatcases.analysis.flux import Flux, heat_flux, split_by_material
+from heatcases.analysis.probes import as_rows, interpolation, on_contacts, region_alone
 from heatcases.arrays import Array
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.summary import summarise
+from heatcases.model.features import Feature
 from heatcases.model.model import Model
 from heatcases.model.problem import Problem
 
@@ -42,21 +46,25 @@ class Energy:
 
 @dataclass(frozen=True)
 class History:
-    """The probes and heat flows at the saved times."""
+    """The probes and heat flows at some times, in seconds: the saved ones, or the end of every step."""
 
     time: Sequence[float]
     probes: Mapping[str, Sequence[float]]
     heat_flow: Mapping[str, Sequence[float]]
+    # Under "probes" and "heat_flow", for each name a bar for each time. None if no estimate was made.
+    errors: Mapping[str, Mapping[str, Sequence[float | None]]] | None = None
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Bars on the error of discretisation, in kelvin and watts. A quantity that does not converge has None."""
+    """Bars on the error of discretisation, in kelvin and watts. A quantity that has no bar has None."""
 
     probes: Mapping[str, float | None]
     heat_flow: Mapping[str, float | None]
     method: str
     field: float | None = None  # over the whole body, after refining to a tolerance without probes
+    # Under "probes" and "heat_flow", the names that have no bar because the cells are too coarse there.
+    unresolved: Mapping[str, Sequence[str]] | None = None
 
 
 class Piece(NamedTuple):
@@ -65,7 +73,7 @@ class Piece(NamedTuple):
     mesh: Mesh
     cells: Array  # as indices in the whole mesh
     temperature: Array
-    heat_flux: Array
+    flux: Flux
     ranks: int
 
 
@@ -83,11 +91,19 @@ class Solution:
     time: float | None = None
     steps: int = 0
     energy: Energy | None = None
-    history: History | None = None
+    history: History | None = None  # at the saved times
+    trace: History | None = None  # at every step
+    # For each of the "probes", and for the whole body's "temperature": max, max_time, min and min_time over every step.
+    peaks: Mapping[str, Any] | None = None
     seconds: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     _model: Model
     _time_tolerance: float = 0.0
+    _features: tuple[Feature, ...] = ()  # of the loads, where they are finer than the cells
+    _load_doubt: float = 0.0  # the share by which the quadrature of those loads may be wrong
+    _range: float = 0.0  # of the temperatures so far, in kelvin
+    _bounds: tuple[float, float] = (-np.inf, np.inf)  # the temperatures that physics has allowed so far
+    _last_kink: float = 0.0  # the time of the last kink or jump in what drives a transient
     _piece: Piece | None = None
 
     def __repr__(self) -> str:
@@ -100,13 +116,52 @@ class Solution:
         return self._model.mesh
 
     @cached_property
-    def heat_flux(self) -> Array:
-        """-k ∇T in W/m² at each node, averaged over the cells around it: (node, axis)."""
-        return nodal_flux(self._model, self.temperature, self.time or 0.0)
+    def _flux(self) -> Flux:
+        return heat_flux(self._model, self.temperature, self.time or 0.0)
 
-    def at(self, points: ArrayLike) -> Array:
-        """The temperatures at points, one row each, in the mesh's unit."""
-        return interpolation(self.mesh, points)[0] @ self.temperature
+    @cached_property
+    def _flux_by_material(self) -> tuple[Mesh, Array]:
+        """A mesh whose materials share no nodes, and the flux at its nodes."""
+        mesh = split_by_material(self._model)
+        flux = (
+            self._flux if mesh is self.mesh else heat_flux(self._model, self.temperature, self.time or 0.0, onto=mesh)
+        )
+        return mesh, flux.at_nodes
+
+    @property
+    def heat_flux(self) -> Array:
+        """-k ∇T in W/m² at each node, averaged over the cells around it: (node, axis).
+
+        Where two materials meet, the mean is right for neither. Use `cell_heat_flux` or `flux_at` there.
+        """
+        return self._flux.at_nodes
+
+    @property
+    def cell_heat_flux(self) -> Array:
+        """-k ∇T in W/m² at the centre of each cell, with no averaging: (cell, axis)."""
+        return self._flux.in_cells
+
+    def at(self, points: ArrayLike, region: str | None = None) -> Array:
+        """The temperatures at points, one row each, in the mesh's unit.
+
+        A point on a contact has two temperatures: `region` names the side to read, and without it Python warns.
+        """
+        if region is None:
+            for row, doubt in islice(on_contacts(self._model, self.temperature, as_rows(self.mesh, points)), 1):
+                warnings.warn(f"points[{row}] {doubt}; choose the side with region=", stacklevel=2)
+        return self._interpolated(self.mesh, self.temperature, points, region)
+
+    def flux_at(self, points: ArrayLike, region: str | None = None) -> Array:
+        """-k ∇T in W/m² at points, one row each, averaged within each material only: (point, axis).
+
+        On an interface between materials, `region` names the side to read.
+        """
+        return self._interpolated(*self._flux_by_material, points, region)
+
+    def _interpolated(self, mesh: Mesh, nodal: Array, points: ArrayLike, region: str | None) -> Array:
+        if region is None:
+            return interpolation(mesh, points)[0] @ nodal
+        return interpolation(region_alone(self.problem, mesh, region), points, body=f"region {region!r}")[0] @ nodal
 
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""
@@ -132,5 +187,9 @@ class Solution:
         if self.energy is not None:
             summary |= {"time": self.time, "steps": self.steps, "energy": asdict(self.energy)}
         if self.history is not None:
-            summary["history"] = asdict(self.history)
+            summary["history"] = {key: value for key, value in asdict(self.history).items() if value is not None}
+        if self.peaks is not None:
+            summary["peaks"] = deepcopy(self.peaks)
+            bounds = zip(("min", "max"), self._bounds, strict=True)
+            summary["temperature_bounds"] = {end: float(bound) for end, bound in bounds if np.isfinite(bound)}
         return summary | {"seconds": dict(self.seconds), "warnings": list(self.warnings)}

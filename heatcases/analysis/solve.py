@@ -3,18 +3,24 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from time import perf_counter
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array
 
 from heatcases.analysis.flows import Flows
-from heatcases.analysis.flux import nodal_flux
+from heatcases.analysis.flux import heat_flux
 from heatcases.analysis.probes import interpolation, jump_warnings
+from heatcases.analysis.resolution import SuddenChanges, crossing_times, load_warnings
 from heatcases.analysis.solution import Balance, Energy, History, Piece, Solution
+from heatcases.analysis.trace import Recorder
 from heatcases.arrays import Array, frozen
+from heatcases.mesh.locate import locate
 from heatcases.model.build import build_model, check_complete
+from heatcases.model.fields import At
 from heatcases.model.problem import Problem
 from heatcases.solvers.bounds import Bounds
 from heatcases.solvers.linear import Memory
@@ -22,9 +28,11 @@ from heatcases.solvers.newton import Newton
 from heatcases.solvers.steady import penalty_warnings, solve_steady
 from heatcases.solvers.system import State, System
 from heatcases.solvers.team import ALONE, Team
-from heatcases.solvers.transient import March
+from heatcases.solvers.transient import March, Refinement
 
 Progress = Callable[[str, float | None], None]
+
+_LAPSE = 1e-6  # of a step: the time over which a fixed temperature's rate of change is taken
 
 
 def silent(stage: str, fraction: float | None) -> None:
@@ -51,10 +59,15 @@ class Run:
     state: State  # of a steady problem, once solved
 
     def __init__(
-        self, problem: Problem | None, progress: Progress, memory: Memory | None = None, team: Team = ALONE
+        self,
+        problem: Problem | None,
+        progress: Progress,
+        memory: Memory | None = None,
+        team: Team = ALONE,
+        refinement: Refinement = Refinement(),
     ) -> None:
         """Of a team, only the first process needs the problem. The others' solutions cover their own cells."""
-        self._team, self._progress = team, progress
+        self._team, self._progress, self._refinement = team, progress, refinement
         self._seconds = {"mesh": 0.0, "assemble": 0.0, "solve": 0.0}
         self._warnings: list[str] = []
         model = None
@@ -91,52 +104,93 @@ class Run:
             bounds = Bounds(self.system)
             bounds.widen(state)
             bounds.judge(state)
-            solution = self._solution(state, penalty_warnings(self.system, state) or bounds.warnings())
+            solution = self._solution(
+                state, self._flows.now(state), penalty_warnings(self.system, state) or bounds.warnings()
+            )
+            solution = replace(solution, _range=float(np.ptp(solution.temperature)))
         return replace(solution, seconds=MappingProxyType(self._seconds))
 
     def _transient(self, on_save: Callable[[Solution], None]) -> Solution:
-        with self._timed("solve"):
-            march = March(self.newton, lambda fraction: self._progress("Stepping", fraction))
-        assert self._model.schedule is not None
-        saves, rows = iter(march), []
-        while True:
-            with self._timed("solve"):
-                if (saved := next(saves, None)) is None:
-                    break
-                heat = self._flows.by_account(saved.supplied, saved.through_fixed)
-                energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
-                if saved.time == self._model.schedule.end:
-                    self._warnings += _lost_energy(energy, self._team.total(np.abs(saved.state.stored)))
-                solution = self._solution(
-                    saved.state, march.warnings(), time=saved.time, steps=saved.steps, energy=energy
-                )
-            rows.append((saved.time, solution.probes, solution.heat_flow))
+        rows = []
+        for solution in self.saved_solutions():
+            rows.append((solution.time, solution.probes, solution.heat_flow))
             on_save(solution)
         times, probes, flows = zip(*rows, strict=True)
         series = [{name: [row[name] for row in table] for name in table[0]} for table in (probes, flows)]
         return replace(
             solution,
-            history=History(list(times), *series),
+            history=History(list(times), series[0], series[1]),
+            trace=History(self._recorder.times, *self._recorder.columns()),
+            peaks=self._recorder.peaks(),
             seconds=MappingProxyType(self._seconds),
-            _time_tolerance=march.tolerance,
         )
+
+    def saved_solutions(self) -> Iterator[Solution]:
+        """Marches a transient, and yields its solution at each saved time."""
+        assert self._model.schedule is not None
+        with self._timed("solve"):
+            probes, sudden = self._watch_probes()
+            recorder = self._recorder = Recorder(self.system, self._flows, probes, sudden)
+            march = March(self.newton, partial(self._progress, "Stepping"), recorder.step, self._refinement)
+        saves = iter(march)
+        while True:
+            with self._timed("solve"):
+                if (saved := next(saves, None)) is None:
+                    return
+                heat = self._flows.by_account(saved.supplied, saved.through_fixed) + recorder.exchanged
+                energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
+                if saved.time == self._model.schedule.end:
+                    self._warnings += _lost_energy(energy, self._team.total(np.abs(saved.state.stored)))
+                flows = self._flows.now(saved.state, _LAPSE * (saved.last_length if saved.time else -saved.last_length))
+                recorder.saved(saved.state, saved.time, flows[0])
+                solution = self._solution(
+                    saved.state,
+                    flows,
+                    [*march.warnings(), *sudden.warnings()],
+                    time=saved.time,
+                    steps=saved.steps,
+                    energy=energy,
+                    _time_tolerance=march.tolerance,
+                    _range=saved.span,
+                    _bounds=saved.allowed,
+                    _last_kink=saved.last_kink,
+                )
+            yield solution
+
+    def _watch_probes(self) -> tuple[csr_array, SuddenChanges]:
+        """The matrix that gives this process's share of each probe's value, and a watch on the cells around them."""
+        team, model, found = self._team, self._model, None
+        if team.rank == 0:
+            mesh, nodes = model.mesh, self.probes.indices
+            points = np.array(list(model.probes.values())).reshape(-1, mesh.dimension) * mesh.scale
+            cells = locate(mesh, points).cells if len(points) else nodes
+            around = csr_array((np.ones(len(nodes)), nodes, np.arange(len(nodes) + 1)), (len(nodes), len(mesh.nodes)))
+            start = float(np.ravel(model.initial[0][1].function(At(points.T[:, :1])))[0]) if len(points) else 0.0
+            found = self.probes, around, crossing_times(model, cells, start)
+        probes, around, crossing = team.gather(found)[0]
+        owned = diags_array(1.0 * team.owned(self.system.size))
+        probes, around = ((matrix[:, self.part.nodes] @ owned).tocsr() for matrix in (probes, around))
+        return probes, SuddenChanges(self.system, around, crossing)
 
     def _named(self, totals: Array) -> dict[str, float]:
         return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))
 
-    def _solution(self, state: State, warnings: list[str], **transient: Any) -> Solution:
+    def _solution(self, state: State, flows: tuple[Array, float], warnings: list[str], **transient: Any) -> Solution:
         team, part, probes, piece = self._team, self.part, {}, None
         temperature = team.whole(part, state.temperature)
-        totals, storing = self._flows.now(state)
+        totals, storing = flows
         imbalance = float(totals.sum() - storing)
         if not transient:
             warnings = [*warnings, *self._flows.balance_warnings(state, totals)]
+        rules = part.model.fine_rules.values()
+        features = [own._replace(cells=part.cells[own.cells]) for rule in rules for own in rule.features()]
+        warnings = [*load_warnings(self.system, features), *warnings]
         if team.rank == 0:
             probes = dict(zip(self._model.probes, (self.probes @ temperature).tolist(), strict=True))
             warnings = [*self._warnings, *warnings, *jump_warnings(self._model, temperature)]
         probes, warnings = team.gather((probes, warnings))[0]
         if team.distributed:
-            flux = nodal_flux(part.model, state.temperature, state.time, team)
+            flux = heat_flux(part.model, state.temperature, state.time, team)
             piece = Piece(part.model.mesh, part.cells, state.temperature, flux, team.size)
         return Solution(
             problem=self._problem,
@@ -148,6 +202,8 @@ class Run:
             seconds=dict(self._seconds),
             warnings=tuple(warnings),
             _piece=piece,
+            _features=tuple(features),
+            _load_doubt=max((rule.doubt for rule in rules), default=0.0),
             _model=self._model,
             **transient,
         )

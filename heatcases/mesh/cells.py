@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import skfem
 
 from heatcases.arrays import Array
+
+BERNSTEIN = 0.25  # see `CellType.blending`
 
 _CORNERS: dict[str, list[tuple[int, ...]]] = {
     "point": [()],
@@ -137,6 +139,31 @@ class CellType:
         element = self.element()
         pairs = [element.lbasis(points.T, i) for i in _positions(self.reference, element.doflocs)]
         return np.array([value for value, _ in pairs]), np.array([gradient for _, gradient in pairs])
+
+    def values_at(self, coordinates: Array) -> Array:
+        """Shape functions (node, ...) at reference coordinates (axis, ...): quicker than `tabulate` for many points."""
+        return np.tensordot(self._monomial_coefficients, self._monomials(coordinates), 1)
+
+    def _monomials(self, coordinates: Array) -> Array:
+        """A Lagrange element has one monomial for each node, whose exponents are the node's place in the lattice."""
+        powers = [[np.ones_like(axis), axis, axis * axis] for axis in coordinates]
+        exponents = np.rint(self.order * self.reference).astype(int)
+        return np.array(
+            [reduce(np.multiply, [own[n] for own, n in zip(powers, row, strict=True)]) for row in exponents]
+        )
+
+    @cached_property
+    def _monomial_coefficients(self) -> Array:
+        return np.linalg.inv(self._monomials(self.reference.T))
+
+    def blending(self, share: float) -> Array:
+        """(new function, shape function): each edge's shape function gives this share to each of the edge's corners.
+
+        With `BERNSTEIN` for the share, the new functions are Bernstein's, which are nowhere negative.
+        """
+        depth = np.log2([len(support) for support in self.supports])
+        within = np.array([[set(own) <= set(other) for other in self.supports] for own in self.supports])
+        return within * share ** np.maximum(depth - depth[:, None], 0) * (1 - 2 * share) ** depth[:, None]
 
     def clamp(self, points: Array) -> Array:
         """Reference points, those outside the cell moved onto its surface."""

@@ -32,10 +32,7 @@ def table(kind: CellType, degree: int, facet: int | None = None, blend: float = 
     if facet is None:
         shapes = Table(kind, *rule(kind.shape, degree))
         if blend:
-            depth = np.log2([len(support) for support in kind.supports])
-            within = np.array([[set(own) <= set(other) for other in kind.supports] for own in kind.supports])
-            shares = within * blend ** (depth - depth[:, None]) * (1 - 2 * blend) ** depth[:, None]
-            shapes.values = shares @ shapes.values
+            shapes.values = kind.blending(blend) @ shapes.values
         return shapes
     points, weights = rule(kind.facet_type.shape, degree)
     return Table(kind, kind.facet_points(facet, points), weights, facet)

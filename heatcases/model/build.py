@@ -1,6 +1,7 @@
 """From a problem as stated to the model that is solved, with every check that needs no solution."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
@@ -11,9 +12,10 @@ from heatcases.mesh.interfaces import cut_open, twins
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
 from heatcases.mesh.touching import touching_notes
-from heatcases.model.cautions import fixed_points, jumps_within_cells, mesh_notes, shared_facets
+from heatcases.model.cautions import fixed_points, mesh_notes, section_in_the_wrong_unit, shared_facets
 from heatcases.model.conditions import Conditions, expect
 from heatcases.model.contacts import all_sides, typical_conductivity
+from heatcases.model.coverage import coverage_warnings
 from heatcases.model.fields import NOT_NEGATIVE, POSITIVE, Field
 from heatcases.model.groups import group
 from heatcases.model.materials import read_materials
@@ -23,6 +25,7 @@ from heatcases.model.reach import reachable
 from heatcases.model.schedule import read_schedule
 from heatcases.model.selection import with_named_groups
 from heatcases.model.terms import Conduction, Contribution, OwnForm, Touching
+from heatcases.model.unseen import unseen_by_the_mesh, unseen_by_the_steps
 from heatcases.model.values import COORDINATE, Values, is_list
 
 
@@ -88,20 +91,15 @@ def build_model(problem: Problem) -> Model:
         absolute_zero=values.absolute_zero,
         penalty=_penalty(problem, values),
         quadrature=_quadrature(problem.quadrature),
-        warnings=tuple(
-            dict.fromkeys(
-                [
-                    *notes,
-                    *materials.warnings,
-                    *shared_facets(problem, mesh),
-                    *fixed_points(fixed, mesh),
-                    *jumps_within_cells(mesh, [*terms, *stores], section),
-                ]
-            )
-        ),
+        warnings=(),
     )
     values.reach = reachable(model)
-    return model
+    notes += [*materials.warnings, *shared_facets(problem, mesh), *fixed_points(fixed, mesh)]
+    notes += [*section_in_the_wrong_unit(section, mesh), *unseen_by_the_mesh(model)]
+    if problem.time is not None and model.schedule is not None:
+        notes += [note for table in values.tables for note in coverage_warnings(table, model.schedule.end)]
+        notes += unseen_by_the_steps(model) if problem.time.breakpoints is None else ()
+    return replace(model, warnings=tuple(dict.fromkeys(notes)))
 
 
 def check_complete(model: Model) -> None:

@@ -1,16 +1,15 @@
 """Warnings about a model that can be solved, but may not be what its author meant."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 
-from heatcases.arrays import mask
+from heatcases.arrays import Array, mask
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.fields import At
 from heatcases.model.model import Fixed, Section
 from heatcases.model.problem import Boundary, Problem
-from heatcases.model.terms import Contribution
 
 UNCOVERED = "no error bar covers that"
 
@@ -52,17 +51,28 @@ def shared_facets(problem: Problem, mesh: Mesh) -> Iterator[str]:
             yield f"boundaries.{first} and boundaries.{second} share {shared} facets, where {outcome}"
 
 
-def jumps_within_cells(mesh: Mesh, terms: Iterable[Contribution], section: Section) -> Iterator[str]:
-    """Quadrature points can miss such a jump on every mesh alike, so that refining shows no change."""
-    places = [(field, term.members, term.on_sides) for term in terms for field in term.fields]
-    for field, members, on_sides in [*places, (section.depth, np.arange(len(mesh.cells)), False)]:
-        if field.zones is not None:
-            kind = mesh.kind.facet_type if on_sides else mesh.kind
-            positions = mesh.nodes[mesh.side_nodes(members) if on_sides else mesh.cells[members]].transpose(2, 0, 1)
-            inside = np.vstack([kind.centre, kind.centre + 0.998 * (kind.linear.reference - kind.centre)])
-            zones = field.zones(At(positions @ kind.tabulate(inside)[0]))
-            if cut := int(np.any([(zone != zone[:, :1]).any(axis=1) for zone in zones], axis=0).sum()):
+def rough_position(mesh: Mesh, point: Array) -> str:
+    """A point in metres as the user would write it, to a thousandth of the body's size."""
+    step = 10.0 ** np.floor(np.log10(mesh.extent / mesh.scale) - 3) * mesh.scale
+    return mesh.position(np.round(point / step) * step + 0.0)
+
+
+def section_in_the_wrong_unit(section: Section, mesh: Mesh) -> Iterator[str]:
+    """An expression sees x in the mesh's unit, but its result counts as SI. That is easily forgotten in an area."""
+    if mesh.scale == 1:
+        return
+    farthest = float(np.abs(mesh.nodes).max())
+    # The most that is likely: a metre of pipe wall, or a sphere; a disk's two faces; a plate as thick as it is wide.
+    likely = {
+        "area": (7 * farthest * max(1.0, 2 * farthest), "m²"),
+        "perimeter": (13 * farthest, "m"),
+        "thickness": (farthest, "m"),
+    }
+    for field in (section.depth, section.faces):
+        if field is not None and field.variables:
+            most, unit = likely[field.key.removeprefix("model.")]
+            if (largest := float(np.max(field.function(At(mesh.nodes.T))))) > most:
                 yield (
-                    f"{field.key} switches inside {cut} {'facets' if on_sides else 'cells'}; {UNCOVERED}, "
-                    "so make the mesh follow the switch"
+                    f"{field.key} reaches {largest:.4g} {unit}, on a body of {farthest:.4g} m: its x is in "
+                    f"{mesh.unit} but its result is taken in {unit}; write (x * {mesh.scale:g}) for a length in metres"
                 )

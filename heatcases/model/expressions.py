@@ -119,7 +119,9 @@ class Expression:
 
     def kinks(self, constants: Names, variable: str, samples: Array) -> list[float]:
         """Bisects wherever a switch changes between samples. A later round finds those that an earlier one hid."""
-        switches = [(part, read) for part, read in self._switches() if names_in(part) - set(constants) == {variable}]
+        switches = [
+            (part, read) for part, read in switches_in(self.tree) if names_in(part) - set(constants) == {variable}
+        ]
         found = np.zeros(0)
         for _ in range(3 if switches else 0):
             for part, read in switches:
@@ -138,28 +140,33 @@ class Expression:
         """Given coordinates, the state of each switch at which the expression can jump from place to place."""
         jumps = [
             (part, read)
-            for part, read in self._switches(jumps_only=True)
+            for part, read in switches_in(self.tree, jumps_only=True)
             if set() < names_in(part) - set(constants) <= set("xyz")
         ]
         return (lambda x: [read(evaluate(part, {**constants, **x})) for part, read in jumps]) if jumps else None
 
-    def _switches(self, jumps_only: bool = False) -> Iterator[tuple[ast.expr, Callable[[Any], Any]]]:
-        """Parts, each with a function of its value that changes wherever the expression has a kink or a jump."""
-        for node in ast.walk(self.tree):
-            operands: list[ast.expr] = []
-            if isinstance(node, ast.Compare):
-                operands = [node.left, *node.comparators]
-            elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod):
-                yield ast.BinOp(node.left, ast.Div(), node.right), np.floor
-            elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-                if node.func.id in ("min", "max", "clip", "abs") and jumps_only:
-                    continue
-                if node.func.id in ("min", "max", "clip"):
-                    operands = node.args
-                elif node.func.id in ("abs", "sign", "floor", "ceil"):
-                    yield node.args[0], np.floor if node.func.id in ("floor", "ceil") else np.signbit
-            for left, right in combinations(operands, 2):
-                yield ast.BinOp(left, ast.Sub(), right), np.signbit
+
+def _is_negative(values: Any) -> Any:
+    return values < 0
+
+
+def switches_in(tree: ast.expr, jumps_only: bool = False) -> Iterator[tuple[ast.expr, Callable[[Any], Any]]]:
+    """Parts, each with a function of its value that changes wherever the expression has a kink or a jump."""
+    for node in ast.walk(tree):
+        operands: list[ast.expr] = []
+        if isinstance(node, ast.Compare):
+            operands = [node.left, *node.comparators]
+        elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod):
+            yield ast.BinOp(node.left, ast.Div(), node.right), np.floor
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+            if node.func.id in ("min", "max", "clip", "abs") and jumps_only:
+                continue
+            if node.func.id in ("min", "max", "clip"):
+                operands = node.args
+            elif node.func.id in ("abs", "sign", "floor", "ceil"):
+                yield node.args[0], np.floor if node.func.id in ("floor", "ceil") else _is_negative
+        for left, right in combinations(operands, 2):
+            yield ast.BinOp(left, ast.Sub(), right), _is_negative
 
 
 def names_in(tree: ast.expr) -> frozenset[str]:

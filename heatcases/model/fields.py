@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
 from heatcases.limits import MAX_MAGNITUDE
+from heatcases.model.intervals import Enclosure, enclosed
 
 
 class Unphysical(SolveError):
@@ -52,18 +53,39 @@ NOT_NEGATIVE = Range(0.0, rule="cannot be negative")
 FRACTION = Range(0.0, 1.0, "cannot be negative or above 1")
 
 
+class Box(NamedTuple):
+    """Where a field is to be bounded, by `Enclosure`s or numbers. `x` has one for each axis, in metres."""
+
+    x: Sequence[Any] = ()
+    t: Any = 0.0
+    T: Any = None
+
+
+class Signal(NamedTuple):
+    """A part of an expression that depends on time alone."""
+
+    function: Callable[[Any], Any]  # of times, or of an `Enclosure` of times
+    # Functions of time, each with a reading of its value that changes wherever the signal has a kink or a jump.
+    switches: Sequence[tuple[Callable[[Any], Any], Callable[[Any], Any]]]
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     key: str  # as in the case file
     function: Callable[[At], Any]
     variables: frozenset[str] = frozenset()  # of "x", which stands for any coordinate, "t" and "T"
     allowed: Range = ANY
-    # Given "t" or "T" and rising samples of it, the values at which the field has a kink or a jump.
+    # Given "T" and rising samples of it, the values at which the field has a kink or a jump. A table gives its rows,
+    # and for "t" too.
     kinks: Callable[[str, Array], Sequence[float]] = field(default=lambda variable, samples: ())
     exact_slope: Callable[[Array], Array] | None = None
     # Arrays that differ between two places if the field may jump between them.
     zones: Callable[[At], list[Any]] | None = None
     scale: float = 1.0  # metres in the unit that messages use
+    formula: Callable[[Box], Any] | None = None  # the field in interval arithmetic, where that is possible
+    signals: tuple[Signal, ...] = ()  # of an expression
+    factors: "tuple[Field, Field] | None" = None  # of an expression that is written as f(x) g(t)
+    opaque: bool = False  # a Python function, whose course in time can only be sampled
 
     @classmethod
     def uniform(cls, key: str, value: float) -> "Field":
@@ -93,9 +115,21 @@ class Field:
 
     def mapped(self, change: Callable[[Any], Any]) -> "Field":
         """A function of this field, such as its reciprocal."""
-        return Field(
-            self.key, lambda at: change(self(at)), self.variables, kinks=self.kinks, zones=self.zones, scale=self.scale
+        formula = self.formula
+        return replace(
+            self,
+            function=lambda at: change(self(at)),
+            formula=None if formula is None else lambda box: change(formula(box)),
+            allowed=ANY,
+            exact_slope=None,
+            factors=None,
         )
+
+    def over(self, box: Box) -> Enclosure:
+        """Bounds on a field that has a `formula`."""
+        assert self.formula is not None
+        with np.errstate(all="ignore"):
+            return enclosed(self.formula(box))
 
     def _complaint(self, at: At, values: Array) -> Exception:
         bad = ~((values >= self.allowed.low) & (values <= self.allowed.high))

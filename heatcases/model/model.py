@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.mesh.mesh import Mesh
+from heatcases.model.extent import Extent
 from heatcases.model.fields import At, Field
+from heatcases.model.fine_rule import FineRule
 from heatcases.model.schedule import Schedule
 from heatcases.model.terms import Contribution
 
@@ -51,3 +54,11 @@ class Model:
     quadrature: int | None
     warnings: tuple[str, ...]
     hand_sized: bool  # so few cells that curved ones cost nothing to integrate to round-off
+
+    def extent(self, term: Contribution) -> Extent:
+        return Extent(self.mesh, term.members, term.on_sides, self.absolute_zero)
+
+    @cached_property
+    def fine_rules(self) -> dict[Contribution, FineRule]:
+        """Those that have been needed so far. They are slow to find, and afterwards tell what was too fine."""
+        return {}

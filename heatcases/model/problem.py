@@ -84,7 +84,11 @@ class Contact:
 
 @dataclass(frozen=True, kw_only=True)
 class Time:
-    """Makes a problem transient, from t = 0 to `end`. Without `step`, the steps adapt to `tolerance`, in kelvin."""
+    """Makes a problem transient, from t = 0 to `end`. Without `step`, the steps adapt to `tolerance`, in kelvin.
+
+    `breakpoints` are times, in seconds, on which steps must land and at which a value may jump. Those of expressions
+    and tables are found without being listed; those of a Python function are not.
+    """
 
     end: float | str
     initial: Value | None = None
@@ -93,6 +97,7 @@ class Time:
     save: int | Sequence[float | str] | None = None
     lumped: bool = False
     tolerance: float | str | None = None
+    breakpoints: Sequence[float | str] | None = None
 
 
 @dataclass(frozen=True)

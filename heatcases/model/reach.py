@@ -8,11 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from heatcases.mesh.subcells import DEGREE
+from heatcases.model.extent import Extent
 from heatcases.model.fields import NOWHERE, At, Field
 from heatcases.model.model import Model
 from heatcases.model.terms import OwnForm, Supply, Surroundings
 
 _OPEN = (-np.inf, np.inf)
+_UNSEEN = 0.01  # of the range in a cell: a start that a Gauss rule could miss by more is not smooth there
 
 
 def reachable(model: Model) -> tuple[float, float]:
@@ -23,8 +26,13 @@ def reachable(model: Model) -> tuple[float, float]:
 
 def _limits(model: Model) -> Iterator[tuple[float, float]]:
     for cells, field in model.initial:
-        values = field(At(lambda: model.mesh.nodes[np.unique(model.mesh.cells[cells])].T))  # noqa: B023 (called at once)
+        extent = Extent(model.mesh, cells, False, model.absolute_zero)
+        values = field(At(lambda: model.mesh.nodes[np.unique(extent.nodes)].T))  # noqa: B023 (called at once)
         yield float(np.min(values)), float(np.max(values))
+        if extent.can_bound(field):  # a hot spot may lie between the nodes
+            bounds = extent.bounds(field, *extent.boxes, 0.0, DEGREE)
+            unseen = bounds.total_error > _UNSEEN * bounds.width
+            yield bounds.low[unseen].min(initial=np.inf), bounds.high[unseen].max(initial=-np.inf)
     yield from (_span(fixed.temperature) for fixed in model.fixed)
     for term in model.terms:
         if isinstance(term, Surroundings):

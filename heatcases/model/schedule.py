@@ -8,8 +8,9 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
-from heatcases.limits import MAX_SAVES, MAX_STEPS
-from heatcases.model.fields import POSITIVE
+from heatcases.limits import MAX_SAVES, MAX_STEPS, MAX_TIME_FEATURES
+from heatcases.model.course import SAME_TIME
+from heatcases.model.fields import NOT_NEGATIVE, POSITIVE
 from heatcases.model.problem import Time
 from heatcases.model.values import Values, is_list
 
@@ -26,6 +27,7 @@ class Schedule:
     saves: Array  # rising, from 0 to `end`
     lumped: bool
     tolerance: float | None
+    breakpoints: Array  # rising, after 0 and up to `end`
 
 
 def read_schedule(time: Time, values: Values) -> Schedule:
@@ -42,7 +44,18 @@ def read_schedule(time: Time, values: Values) -> Schedule:
         raise InputError(f"time.step: makes {end / step:.3g} steps, past the limit of {MAX_STEPS:,}; make it longer")
     if not isinstance(time.lumped, bool):
         raise InputError(f"time.lumped: must be true or false, not {time.lumped!r}")
-    return Schedule(end, step, time.scheme, _saves(time.save, end, step, values), time.lumped, tolerance)
+    saves, breakpoints = _saves(time.save, end, step, values), _breakpoints(time.breakpoints, end, values)
+    return Schedule(end, step, time.scheme, saves, time.lumped, tolerance, breakpoints)
+
+
+def _breakpoints(listed: object, end: float, values: Values) -> Array:
+    """Those past the end are left out, so that one list serves a run of any length."""
+    if listed is None:
+        return np.zeros(0)
+    if is_list(listed) and len(listed) > MAX_TIME_FEATURES:  # type: ignore[arg-type]
+        raise InputError(f"time.breakpoints: there are more than the limit of {MAX_TIME_FEATURES:,}")
+    times = values.numbers(listed, "time.breakpoints", "s", allowed=NOT_NEGATIVE)
+    return np.unique(times[(times > 0) & (times <= end * (1 + SAME_TIME))])
 
 
 def _saves(save: object, end: float, step: float | None, values: Values) -> Array:

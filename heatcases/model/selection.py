@@ -95,7 +95,10 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
     constants = values.constants(expression, COORDINATE)
 
     def holds(reference: Array, tree: ast.expr = expression.tree) -> Array:
-        """For each member and each reference point: equalities at every corner, inequalities at the point."""
+        """For each member and each reference point: equalities at every corner, inequalities at the point.
+
+        The first point is the centre. Another that is as good as on the limit of an inequality takes the centre's side.
+        """
         points = positions @ kind.tabulate(reference)[0]
 
         def compare(operator: ast.cmpop, left: ast.expr, right: ast.expr) -> Any:
@@ -108,7 +111,8 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
             if equality:
                 return equal.all(axis=1, keepdims=True) == isinstance(operator, ast.Eq)
             beyond = gap < 0 if isinstance(operator, ast.Lt | ast.LtE) else gap > 0
-            return beyond | equal if isinstance(operator, ast.LtE | ast.GtE) else beyond & ~equal
+            inside = beyond | equal if isinstance(operator, ast.LtE | ast.GtE) else beyond & ~equal
+            return np.where(equal & ~equal[:, :1], inside[:, :1], inside)
 
         return np.broadcast_to(evaluate(tree, constants, compare) != 0, points.shape[1:])
 
@@ -125,11 +129,8 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
         if not holds(kind.centre[None], part).any():
             notes.append(f"{key}: the part {ast.unparse(part)!r} selects no {things}; correct or remove it")
     # A margin is the usual way to pick a face, as in x < 0.001, so a facet may be cut a little.
-    cut = int(
-        (holds(kind.centre + (0.8 if sides else 0.998) * (kind.linear.reference - kind.centre)) != chosen)
-        .any(axis=1)
-        .sum()
-    )
+    near_corners = kind.centre + (0.8 if sides else 0.998) * (kind.linear.reference - kind.centre)
+    cut = int((holds(np.vstack([kind.centre, near_corners])) != chosen).any(axis=1).sum())
     if cut:
         notes.append(
             f"{key}: {where!r} cuts through {cut} {things}, and each went wholly to the side of its centre; "

@@ -68,6 +68,14 @@ class Contribution:
         """Whether this is latent heat."""
         return False
 
+    @property
+    def subdivides(self) -> bool:
+        """Whether its cells are divided where its fields are too fine for them. So it is with all that brings heat.
+
+        It would not help a conductivity: across a thin layer, the mean over a cell is not what conducts.
+        """
+        return self.load_fields is not None
+
     def restricted(self, kept: Array) -> Self:
         """The same term on some of its members."""
         return replace(self, members=self.members[kept])

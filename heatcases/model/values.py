@@ -1,10 +1,10 @@
 """Users' values (numbers, quantities, expressions, tables and functions) turned into numbers and fields."""
 
-import inspect
+import ast
 import keyword
 import os
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
@@ -14,8 +14,11 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
-from heatcases.model.expressions import FUNCTIONS, Expression
-from heatcases.model.fields import ANY, NOWHERE, At, Field, Range, without_jumps
+from heatcases.model.coverage import TimeTable
+from heatcases.model.expressions import FUNCTIONS, Expression, evaluate, names_in, switches_in
+from heatcases.model.factors import parts_in_time, separated
+from heatcases.model.fields import ANY, NOWHERE, At, Box, Field, Range, Signal, without_jumps
+from heatcases.model.functions import Pointwise, argument_names, takes_intervals
 from heatcases.model.problem import Table
 from heatcases.model.table_files import read_table
 from heatcases.units import ABSOLUTE_ZERO, Quantity
@@ -25,6 +28,7 @@ TEMPERATURE = "a temperature"
 COORDINATE = "a coordinate"
 
 _VARIABLES = {"x": "x", "y": "x", "z": "x", "t": "t", "T": "T"}
+_LOAD_UNITS = ("W", "W/m2", "W/m3")
 _ABSENT = {"x": "position", "t": "time", "T": "temperature"}
 
 
@@ -55,6 +59,7 @@ class Values:
         # Python reads names in this normal form.
         self._parameters = {unicodedata.normalize("NFKC", str(name)): value for name, value in parameters.items()}
         self.reach = (-np.inf, np.inf)  # set once, when the whole problem has been read
+        self.tables: list[TimeTable] = []  # those that have been read, to be held against the length of the run
         self._reading: list[str] = []
         self._known: dict[tuple[str, bool, str | None], float] = {}
         for name, value in self._parameters.items():
@@ -82,6 +87,7 @@ class Values:
             field = self._table_file(value, key, unit, allowed, set(varies) - set("t" * (not self.transient)))
         elif isinstance(value, Table):
             field = self._table(value, key, unit, allowed)
+            self._note_coverage(field, unit, None)
         elif isinstance(value, str) and (quantity := Quantity.parse(value)) is not None:
             field = Field.uniform(key, self._convert(quantity, key, unit))
         elif isinstance(value, str):
@@ -116,8 +122,9 @@ class Values:
             found[name] = self._parameter(name, expression.key, geometric, located)
         return found
 
-    def coordinates(self, x: Array) -> dict[str, Array]:
-        return dict(zip("xyz", x if self.scale == 1 else x / self.scale, strict=False))
+    def coordinates(self, x: Iterable[Any]) -> dict[str, Any]:
+        """Positions in metres, axis by axis, as expressions see them: by name, and in the mesh's unit."""
+        return {name: axis if self.scale == 1 else axis / self.scale for name, axis in zip("xyz", x, strict=False)}
 
     def _within_reach(self, field: Field) -> Field:
         def kinks(variable: str, samples: Array) -> list[float]:
@@ -195,44 +202,52 @@ class Values:
             axes = " and ".join("xyz"[: self.dimension])
             raise InputError(f"{key}: uses {name}, but the mesh is {self.dimension}D and has only {axes}")
 
-    def _arguments(self, names: frozenset[str]) -> tuple[frozenset[str], Callable[[At], dict[str, Any]]]:
+    def _arguments(self, names: frozenset[str]) -> tuple[frozenset[str], Callable[[At | Box], dict[str, Any]]]:
+        """The variables that these names stand for, and the values of the names at some points or over some boxes."""
         variables = frozenset(_VARIABLES[name] for name in names & set(_VARIABLES))
         return variables, lambda at: {"t": at.t, "T": at.T, **(self.coordinates(at.x) if "x" in variables else {})}
 
     def _expression(self, expression: Expression, unit: str) -> Field:
-        constants = self.constants(expression, unit)
-        variables, arguments = self._arguments(expression.names)
-        zones = expression.zones(constants)
-        field = Field(
-            expression.key,
-            lambda at: expression(constants | arguments(at)),
-            variables,
+        constants, key = self.constants(expression, unit), expression.key
+        field, zones = self._formula(expression.tree, constants, key), expression.zones(constants)
+        factors = separated(expression.tree, constants) if field.variables == {"x", "t"} else None
+        field = replace(
+            field,
             kinks=lambda variable, samples: expression.kinks(constants, variable, samples),
             zones=None if zones is None else lambda at: zones(self.coordinates(at.x)),
+            factors=factors and (self._formula(factors[0], constants, key), self._formula(factors[1], constants, key)),
         )
-        return without_jumps(field, self.absolute_zero) if "T" in variables else field
+        return without_jumps(field, self.absolute_zero) if "T" in field.variables else field
+
+    def _formula(self, tree: ast.expr, constants: Mapping[str, float], key: str) -> Field:
+        variables, arguments = self._arguments(names_in(tree))
+
+        def function(at: At | Box) -> Any:
+            return evaluate(tree, {**constants, **arguments(at)})
+
+        def of_time(part: ast.expr) -> Callable[[Any], Any]:
+            return lambda t: evaluate(part, {**constants, "t": t})
+
+        signals = tuple(
+            Signal(of_time(part), [(of_time(test), read) for test, read in switches_in(part) if "t" in names_in(test)])
+            for part in parts_in_time(tree, constants)
+        )
+        return Field(key, function, variables, scale=self.scale, formula=function, signals=signals)
 
     def _function(self, function: Callable[..., Any], key: str) -> Field:
-        try:
-            parameters = inspect.signature(function).parameters.values()
-        except ValueError:
-            raise InputError(f"{key}: wrap the function, as in lambda x: f(x), to name its arguments") from None
-        names = frozenset(p.name for p in parameters if p.name in _VARIABLES or p.default is p.empty)
-        for name in sorted(names - set(_VARIABLES)):
-            raise InputError(f"{key}: a function's arguments must be named x, y, z, t or T, not {name!r}")
+        names = argument_names(function, key, _VARIABLES)
         self._check_axes(names, key)
         variables, arguments = self._arguments(names)
+        pointwise = Pointwise(function, key)
 
-        def call(at: At) -> Any:
-            given = arguments(at)
-            given = {name: given[name] for name in names}
-            with np.errstate(all="ignore"):
-                try:
-                    return np.asarray(function(**given), dtype=float)
-                except (TypeError, ValueError):  # written for one number at a time
-                    return np.vectorize(function, otypes=[float])(**given)
+        def given(at: At | Box) -> dict[str, Any]:
+            return {name: value for name, value in arguments(at).items() if name in names}
 
-        return Field(key, call, variables)
+        def formula(box: Box) -> Any:
+            return function(**given(box))
+
+        bounded = "x" in variables and takes_intervals(formula, self.dimension)
+        return Field(key, lambda at: pointwise(given(at)), variables, formula=formula if bounded else None, opaque=True)
 
     def _table_file(self, table: Table, key: str, unit: str, allowed: Range, possible: set[str]) -> Field:
         if not isinstance(table.file, str | os.PathLike) or any(
@@ -243,7 +258,15 @@ class Values:
             rows = read_table(Path(table.file), "K" if unit == TEMPERATURE else unit, possible)
         except InputError as error:
             raise InputError(f"{key}: {table.file}: {error}") from None
-        return replace(self._table(rows, f"{key}: {table.file}", unit, allowed), key=key)
+        field = replace(self._table(rows, f"{key}: {table.file}", unit, allowed), key=key)
+        self._note_coverage(field, unit, Path(table.file).name)
+        return field
+
+    def _note_coverage(self, table: Field, unit: str, file: str | None) -> None:
+        if "t" in table.variables:
+            times = np.array(table.kinks("t", np.zeros(0)))
+            values = table.function(At(NOWHERE.position, times))
+            self.tables.append(TimeTable(table.key, file, times, values, is_load=unit in _LOAD_UNITS))
 
     def _table(self, table: Table, key: str, unit: str, allowed: Range) -> Field:
         if (table.T is None) == (table.t is None):

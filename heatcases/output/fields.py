@@ -88,14 +88,14 @@ def paint_temperature(axes: Sequence[Axes], views: Sequence[View], solution: Sol
     _colour_bar(shown, axes, label=temperature_label(solution), ticks=ticks)
 
 
-def significant_flux(solution: Solution) -> Array:
-    """The heat flux, without the round-off that is all there is in a uniform field."""
-    return np.zeros_like(solution.heat_flux) if uniform(solution.temperature) else solution.heat_flux
+def significant_flux(solution: Solution) -> tuple[Mesh, Array]:
+    """A mesh whose materials share no nodes, and the flux at them, without the round-off of a uniform field."""
+    mesh, flux = solution._flux_by_material
+    return mesh, np.zeros_like(flux) if uniform(solution.temperature) else flux
 
 
-def paint_flux(axes: Sequence[Axes], views: Sequence[FlatView], solution: Solution) -> None:
-    """The size of the heat flux in colour, and its direction within each view as arrows of one length."""
-    flux = significant_flux(solution)
+def paint_flux(axes: Sequence[Axes], views: Sequence[FlatView], flux: Array) -> None:
+    """The size of a flux at the nodes of the views' mesh in colour, and its direction as arrows of one length."""
     images = [[view.raster.field(component) for component in flux.T] for view in views]
     sizes = [np.sqrt(sum(component**2 for component in image)) for image in images]
     seen = np.concatenate([[0.0], *(size[view.raster.inside] for size, view in zip(sizes, views, strict=True))])

@@ -50,7 +50,7 @@ def save(solution: Solution, out: str | os.PathLike[str], *, plots: bool = True)
     """Write a solution to the folder `out`. A transient's holds its last field only, so there is no `result.pvd`."""
     with Folder(out, claims(solution.problem, plots)) as folder:
         if solution.history is not None:
-            folder.write(series.HISTORY, series.history_csv(solution))
+            folder.write(series.HISTORY, series.history_csv(solution, solution.history))
         _write(folder, solution, plots)
 
 
@@ -102,13 +102,15 @@ def _write(
     progress = progress or silent
     progress("Writing", None)
     grid = grid or Grid(solution.mesh, solution.problem.regions)
-    folder.write("result.vtu", *grid.encode(solution.temperature, solution.heat_flux, solution.time))
+    folder.write("result.vtu", *grid.encode(solution.temperature, solution._flux, solution.time))
     return write_reports(folder, solution, plots, progress, spent + perf_counter() - start)
 
 
 def write_reports(folder: Folder, solution: Solution, plots: bool, progress: Progress, spent: float) -> dict[str, Any]:
-    """The plots, the report and the summary. `spent` is the time that output has taken so far."""
+    """The trace, the plots, the report and the summary. `spent` is the time that output has taken so far."""
     start, images = perf_counter(), {}
+    if solution.trace is not None:
+        folder.write(series.TRACE, series.history_csv(solution, solution.trace))
     if plots:
         progress("Plotting", None)
         for name, caption, figure in pictures(solution):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from io import StringIO
 from pathlib import Path
 
-from heatcases.analysis.solution import Solution
+from heatcases.analysis.solution import History, Solution
 from heatcases.output.folder import Folder
 from heatcases.output.guards import uninterrupted
 from heatcases.output.text import printable
@@ -13,7 +13,8 @@ from heatcases.output.vtu import Grid
 
 HISTORY = "history.csv"
 INDEX = "result.pvd"
-CLAIMS = (HISTORY, INDEX, "steps/result-*.vtu")
+TRACE = "trace.csv"
+CLAIMS = (HISTORY, TRACE, INDEX, "steps/result-*.vtu")
 _OPENING = b'<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n<Collection>\n'
 _CLOSING = b"</Collection>\n</VTKFile>\n"
 
@@ -26,7 +27,7 @@ class Series:
     def add(self, solution: Solution) -> None:
         self.grid = self.grid or Grid(solution.mesh, solution.problem.regions)
         name = f"steps/result-{self._count:05d}.vtu"
-        self._folder.write(name, *self.grid.encode(solution.temperature, solution.heat_flux, float(solution.time or 0)))
+        self._folder.write(name, *self.grid.encode(solution.temperature, solution._flux, float(solution.time or 0)))
         self.note(solution, name)
 
     def note(self, solution: Solution, name: str) -> None:
@@ -43,10 +44,8 @@ class Series:
         self._count += 1
 
 
-def history_csv(solution: Solution) -> bytes:
-    """The whole of `history.csv`, from a finished transient."""
-    history = solution.history
-    assert history is not None
+def history_csv(solution: Solution, history: History) -> bytes:
+    """The whole of `history.csv` or of `trace.csv`, from a finished transient."""
     columns = [history.time, *(history.probes[name] for name in solution.probes)]
     columns += [history.heat_flow[name] for name in solution.heat_flow]
     return csv_rows([_header(solution), *(map(float, row) for row in zip(*columns, strict=True))])

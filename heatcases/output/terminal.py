@@ -1,6 +1,6 @@
 """Plain text for the terminal: tables, and the summary of a run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import ceil, floor, log10
 from numbers import Integral, Real
 from typing import Any
@@ -32,6 +32,8 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     parts = ["\n".join(lines)]
     if summary["probes"]:
         parts.append(table(["Probe", f"Temperature ({unit})"], with_bars(summary, "probes").items()))
+    if "peaks" in summary:
+        parts.append("\n".join([table(*peak_table(summary)), *peak_remarks(summary)]))
     if "contact_flow" in summary:
         parts.append(table(["Contact", "First region to second (W)"], summary["contact_flow"].items()))
     errors = summary.get("errors")
@@ -39,6 +41,8 @@ def summary_text(summary: Mapping[str, Any]) -> str:
         f"Error bars: from {errors['method']}." if errors else "Error bars: none were made; add --estimate for them."
     )
     remark = f"Solved on {summary['ranks']} MPI ranks, without error bars." if "ranks" in summary else remark
+    if errors and "errors" in summary.get("history", {}):
+        remark += " Those of each saved time are in the summary."
     if errors and "field" in errors:
         remark += f" The whole field is within ± {errors['field']:.2g} K."
     return "\n\n".join([*parts, _balance(summary), remark])
@@ -48,7 +52,28 @@ def with_bars(summary: Mapping[str, Any], key: str) -> dict[str, Any]:
     """The "probes" or the "heat_flow", as text with their error bars where there are any."""
     if "errors" not in summary:
         return dict(summary[key])
-    return {name: plus_minus(value, summary["errors"][key][name]) for name, value in summary[key].items()}
+    errors = summary["errors"]
+    texts = {name: plus_minus(value, errors[key][name]) for name, value in summary[key].items()}
+    unresolved = errors.get("unresolved", {}).get(key, ())
+    return texts | {name: f"{summary[key][name] + 0.0:.4g} (not resolved)" for name in unresolved}
+
+
+def peak_table(summary: Mapping[str, Any]) -> tuple[list[str], list[list[Any]]]:
+    """The header and the rows of a transient's extremes."""
+    unit, peaks = degrees(summary["temperature_unit"]), summary["peaks"]
+    named = [*peaks["probes"].items(), ("(whole body)", peaks["temperature"])]
+    header = ["Over every step", f"Highest ({unit})", "at t (s)", f"Lowest ({unit})", "at t (s)"]
+    return header, [[name, own["max"], own["max_time"], own["min"], own["min_time"]] for name, own in named]
+
+
+def peak_remarks(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The extremes that the method made, and not the physics. Those at a saved time get a warning as well."""
+    body, bounds = summary["peaks"]["temperature"], summary["temperature_bounds"]
+    noticeable = 1e-3 * (body["max"] - body["min"]) + 1e-9 * abs(body["max"])
+    for end, sign, side, word in (("max", 1, "above", "overshoot"), ("min", -1, "below", "undershoot")):
+        if end in bounds and sign * (body[end] - bounds[end]) > noticeable:
+            limit = f"{bounds[end]:.6g} {degrees(summary['temperature_unit'])}"
+            yield f"Physics allows nothing {side} {limit}: the rest is the method's {word} just after a sudden change."
 
 
 def plus_minus(value: float, bar: float | None) -> str:

@@ -1,5 +1,7 @@
 """The temperatures that physics allows: heat alone cannot take a body beyond what it started at or is exposed to."""
 
+from itertools import chain
+
 import numpy as np
 
 from heatcases.arrays import Array
@@ -44,7 +46,8 @@ class Bounds:
         self._high: float = -np.inf if initial is None else initial.max()
         self._seen = [np.inf, -np.inf]
         self._excess, self._worst = 0.0, ("", 0.0, "", 0.0)
-        terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings)]
+        timed = [load.term for load in system.timed_loads]
+        terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings) and term not in timed]
         known = {part.integral.term: part.integral for part in system.varying}
         self._drivers = [known.get(term) or Integral(system.model, term) for term in terms]
         own = [term for term in system.model.terms if isinstance(term, OwnForm)]
@@ -59,16 +62,24 @@ class Bounds:
                 self._low = self._low if (net > 0.1).all() else -np.inf
                 self._high = self._high if (net < -0.1).all() else np.inf
 
+    @property
+    def allowed(self) -> tuple[float, float]:
+        """The lowest and highest temperatures so far. Either may be infinite."""
+        return self._low, self._high
+
     def widen(self, state: State) -> None:
         """Takes in what drives the body now. Where nothing bounds it below, it must still stay above 0 K."""
         temperature = state.temperature
         fixed = temperature[self._system.held]
         limits = [(self._low, self._high), (fixed.min(initial=np.inf), fixed.max(initial=-np.inf))]
         for integral in self._drivers:
-            for _, _, at in integral.points(temperature, state.time):
+            points = chain(integral.points(temperature, state.time), integral.fine_points(temperature, state.time))
+            for _, _, at in points:
                 limits.append(integral.term.bounds(at))
                 if not integral.term.variables:
                     break
+        for load in self._system.timed_loads:
+            limits.append((-np.inf if load.cools else np.inf, np.inf if load.heats else -np.inf))
         self._drivers = [integral for integral in self._drivers if integral.term.variables & {"t", "T"}]
         lows, highs = np.transpose(limits)
         self._low, self._high = -self._system.team.most(-lows.min()), self._system.team.most(highs.max())

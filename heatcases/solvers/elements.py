@@ -14,6 +14,7 @@ from skfem.assembly.form.form import FormExtraParams
 
 from heatcases.arrays import Array
 from heatcases.mesh.patches import Patch, Table
+from heatcases.mesh.subcells import SubcellBatch
 from heatcases.model.fields import At
 from heatcases.model.terms import Contribution, Integrand
 
@@ -21,21 +22,29 @@ Slots = tuple[int, ...]  # of 0 for a function's value and 1, 2, 3 for its deriv
 _SLOTS: dict[tuple[Any, int], tuple[Slots, ...]] = {}
 
 
-def at_points(patch: Patch, term: Contribution, temperature: Array | None, time: float) -> At:
+def at_points(patch: Patch | SubcellBatch, term: Contribution, temperature: Array | None, time: float) -> At:
     needed = temperature is not None and "T" in term.variables
     return At(lambda: patch.x, time, patch.value(temperature) if needed else None)  # type: ignore[arg-type]
 
 
-def element_matrices(integrand: Integrand, patch: Patch, weight: Any) -> Array:
+def element_matrices(integrand: Integrand, patch: Patch | SubcellBatch, weight: Any) -> Array:
     """(cell, test function, trial function)"""
+    if isinstance(patch, SubcellBatch):
+        shapes = patch.shapes.transpose(1, 0, 2)
+        return shapes * _on_values(integrand, patch, weight, 1.0, 1.0)[:, None] @ shapes.transpose(0, 2, 1)
     trial, test = _slots(integrand, patch.mesh.dimension, 2)
     values = integrand.form.form(_units(patch, trial, (1, -1)), _units(patch, test, (-1, 1)), _given(integrand))
     count = patch.nodes.shape[1]
     return _contract(values, patch, weight, test, trial).reshape(-1, count, count)
 
 
-def element_vectors(integrand: Integrand, patch: Patch, weight: Any, acting_on: Array | None = None) -> Array:
+def element_vectors(
+    integrand: Integrand, patch: Patch | SubcellBatch, weight: Any, acting_on: Array | None = None
+) -> Array:
     """(cell, test function), of a linear form, or of a bilinear one that acts on a nodal field."""
+    if isinstance(patch, SubcellBatch):
+        arguments = [1.0] if acting_on is None else [patch.value(acting_on), 1.0]
+        return np.einsum("inq,nq->ni", patch.shapes, _on_values(integrand, patch, weight, *arguments))
     *trial, test = _slots(integrand, patch.mesh.dimension, 1 if acting_on is None else 2)
     fields = []
     if acting_on is not None:
@@ -43,6 +52,11 @@ def element_vectors(integrand: Integrand, patch: Patch, weight: Any, acting_on: 
         fields = [DiscreteField(value, patch.gradient(acting_on) if max(trial[0]) else None)]
     values = integrand.form.form(*fields, _units(patch, test, (-1,)), _given(integrand))
     return _contract(values, patch, weight, test, None)
+
+
+def _on_values(integrand: Integrand, batch: SubcellBatch, weight: Any, *arguments: Any) -> Array:
+    """The weighted integrand of a form without gradients, as those are that are integrated over subcells."""
+    return integrand.form.form(*arguments, _given(integrand)) * weight * batch.dx
 
 
 def _given(integrand: Integrand) -> FormExtraParams:

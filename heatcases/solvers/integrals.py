@@ -1,13 +1,16 @@
 """One term integrated over its cells or sides."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from heatcases.arrays import Array
+from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.patches import Patch, patches
+from heatcases.mesh.subcells import SubcellBatch
 from heatcases.model.fields import At
+from heatcases.model.fine_rule import FineRule
 from heatcases.model.model import Model
 from heatcases.model.terms import Conduction, Contribution, Integrand, OwnForm, Radiating, Touching
 from heatcases.solvers.elements import at_points, element_matrices, element_vectors
@@ -17,6 +20,9 @@ from heatcases.solvers.own_forms import assemble_form
 class Block(NamedTuple):
     nodes: Array  # (cell, node)
     values: Array  # (cell, node) or (cell, node, node)
+
+
+_Elements = Callable[..., Block]  # from a patch or a batch of subcells, its weight and its points
 
 
 def degrees(model: Model, term: Contribution) -> tuple[int, int]:
@@ -38,41 +44,85 @@ def degrees(model: Model, term: Contribution) -> tuple[int, int]:
     return degree, max(degree, 2 * mesh.order + (2 if mesh.dimension < 3 else 1))
 
 
-def _blend(model: Model, term: Contribution) -> float:
+def positive_blend(model: Model) -> float:
     """Quadratic shape functions give a simplex's corners, and nodes on an axis, no volume or less than none.
 
-    Where heat is kept at the nodes, each needs some. Sources and exchanges must then share volume in the same way, or
-    even heating would warm the nodes unevenly. These blends give the weights of the scaled diagonal, and of Bernstein.
+    These blends give every node some: the weights of the scaled diagonal, and on an axis those of Bernstein.
+    """
+    if model.mesh.order == 1:
+        return 0.0
+    return (
+        BERNSTEIN
+        if model.section.axisymmetric
+        else {"triangle": 3 / 38, "tetra": 7 / 54}.get(model.mesh.kind.shape, 0.0)
+    )
+
+
+def blend_of(model: Model, term: Contribution) -> float:
+    """Where heat is kept at the nodes, each needs some volume.
+
+    Sources and exchanges must then share volume in the same way, or even heating would warm the nodes unevenly.
     """
     at_nodes = model.schedule and (model.schedule.lumped or any(store.melts for store in model.stores))
-    if not at_nodes or model.mesh.order == 1 or term.on_sides or isinstance(term, Conduction | OwnForm):
-        return 0.0
-    return 0.25 if model.section.axisymmetric else {"triangle": 3 / 38, "tetra": 7 / 54}.get(model.mesh.kind.shape, 0.0)
+    return positive_blend(model) if at_nodes and not term.on_sides and not isinstance(term, Conduction) else 0.0
 
 
 class Integral:
     def __init__(self, model: Model, term: Contribution) -> None:
         self.model, self.term = model, term
-        # The geometry is worth its memory only to a term that is integrated again and again.
-        self._kept = list(self._cut()) if term.variables & {"t", "T"} else None
+        self._kept: list[tuple[Patch, Any]] | None = None
 
     def _cut(self) -> Iterator[tuple[Patch, Any]]:
         term = self.term
         degree, curved = degrees(self.model, term)
-        mesh, blend = self.model.mesh, _blend(self.model, term)
+        mesh, blend = self.model.mesh, blend_of(self.model, term)
         for patch in patches(mesh, term.members, degree, sides=term.on_sides, curved_degree=curved, blend=blend):
             section = self.model.section
             if isinstance(term, Touching):  # where the section steps at a contact, the smaller one touches
                 hair = (1e-12 * self.model.mesh.extent + self.model.mesh.roundoff) * patch.normals
                 yield patch, np.minimum(section.weight(At(patch.x + hair)), section.weight(At(patch.x - hair)))
             else:
-                yield patch, term.face_share * section.weight(at_points(patch, term, None, 0.0), term.through_faces)
+                yield patch, self._weight(patch)
+
+    def _weight(self, patch: Patch | SubcellBatch) -> Any:
+        return self.term.face_share * self.model.section.weight(At(lambda: patch.x), self.term.through_faces)
 
     def points(self, temperature: Array | None, time: float) -> Iterator[tuple[Patch, Any, At]]:
+        """The cells' own quadrature points, with the section's weight."""
+        # The geometry is worth its memory only to a term that is integrated again and again.
+        if self._kept is None and self.term.variables & {"t", "T"}:
+            self._kept = list(self._cut())
         for patch, weight in self._cut() if self._kept is None else self._kept:
             yield patch, weight, at_points(patch, self.term, temperature, time)
 
-    def _matrices(self, integrand: Integrand, patch: Patch, weight: Any) -> Block:
+    def fine_points(self, temperature: Array | None, time: float) -> Iterator[tuple[SubcellBatch, Any, At]]:
+        """The points of subcells, which replace a cell's own where the term's fields are too fine for those."""
+        model, term = self.model, self.term
+        if not term.subdivides or "x" not in term.variables:
+            return
+        if term not in model.fine_rules:
+            degree, chosen = degrees(model, term)[0], model.quadrature is not None
+            model.fine_rules[term] = FineRule(model.extent(term), term.fields, degree, chosen)
+        subcells = model.fine_rules[term].subcells(time)
+        for batch in () if subcells is None else subcells.batches(blend_of(model, term)):
+            yield batch, self._weight(batch), at_points(batch, term, temperature, time)
+
+    def blocks(self, temperature: Array | None, time: float, elements: _Elements) -> Iterator[Block]:
+        """One block for each patch, whether or not its cells were divided."""
+        fine = [(batch.rows, elements(batch, *rest).values) for batch, *rest in self.fine_points(temperature, time)]
+        if fine:
+            divided, owners = np.unique(np.concatenate([rows for rows, _ in fine]), return_inverse=True)
+            sums = np.zeros((len(divided), *fine[0][1].shape[1:]))
+            np.add.at(sums, owners, np.concatenate([values for _, values in fine]))
+        for patch, weight, at in self.points(temperature, time):
+            block = elements(patch, weight, at)
+            if fine:
+                place = np.searchsorted(divided, patch.rows).clip(max=len(divided) - 1)
+                replaced = divided[place] == patch.rows
+                block.values[replaced] = sums[place[replaced]]
+            yield block
+
+    def _matrices(self, integrand: Integrand, patch: Any, weight: Any) -> Block:
         term = self.term
         if isinstance(term, OwnForm):
             return Block(patch.nodes, assemble_form(integrand, patch, weight, term.key))
@@ -85,36 +135,48 @@ class Integral:
         return Block(nodes, np.block([[local, -local], [-local, local]]))
 
     def matrices(self, temperature: Array | None = None, time: float = 0.0) -> Iterator[Block]:
-        for patch, weight, at in self.points(temperature, time):
-            yield self._matrices(self.term.matrix(at), patch, weight)
+        def elements(patch: Any, weight: Any, at: At) -> Block:
+            return self._matrices(self.term.matrix(at), patch, weight)
+
+        return self.blocks(temperature, time, elements)
 
     def loads(self, temperature: Array | None = None, time: float = 0.0) -> Iterator[Block]:
         term = self.term
-        for patch, weight, at in self.points(temperature, time):
+
+        def elements(patch: Any, weight: Any, at: At) -> Block:
             if isinstance(term, OwnForm):
-                yield Block(patch.nodes, assemble_form(term.load(at), patch, weight, term.key))
-            else:
-                yield Block(patch.nodes, element_vectors(term.load(at), patch, weight))
+                return Block(patch.nodes, assemble_form(term.load(at), patch, weight, term.key))
+            return Block(patch.nodes, element_vectors(term.load(at), patch, weight))
+
+        return self.blocks(temperature, time, elements)
+
+    def nodal_loads(self, temperature: Array, time: float) -> Array:
+        return nodal_sum(self.loads(temperature, time), len(self.model.mesh.nodes))
 
     def actions(self, temperature: Array, time: float) -> Iterator[Block]:
         """The matrices times the temperatures."""
-        for patch, weight, at in self.points(temperature, time):
+
+        def elements(patch: Any, weight: Any, at: At) -> Block:
             if isinstance(self.term, OwnForm | Touching):
                 nodes, local = self._matrices(self.term.matrix(at), patch, weight)
-                yield Block(nodes, np.einsum("nij,nj->ni", local, temperature[nodes]))
-            else:
-                yield Block(patch.nodes, element_vectors(self.term.matrix(at), patch, weight, temperature))
+                return Block(nodes, np.einsum("nij,nj->ni", local, temperature[nodes]))
+            return Block(patch.nodes, element_vectors(self.term.matrix(at), patch, weight, temperature))
+
+        return self.blocks(temperature, time, elements)
 
     def derivatives(self, temperature: Array, time: float, with_matrix: bool, exact: bool) -> Iterator[Block]:
         """Newton's matrices. Unless `exact`, conductivity is held at its present value."""
         term = self.term
-        for patch, weight, at in self.points(temperature, time):
+        with_tangents = "T" in term.variables and (exact or not term.conserves)
+
+        def elements(patch: Any, weight: Any, at: At) -> Block:
             integrands = [term.matrix(at)] if with_matrix else []
-            if "T" in term.variables and (exact or not term.conserves):
+            if with_tangents:
                 integrands += term.tangents(at, patch.gradient(temperature) if term.conserves else np.zeros(0))
-            if integrands:
-                first, *others = (self._matrices(integrand, patch, weight) for integrand in integrands)
-                yield Block(first.nodes, sum((other.values for other in others), first.values))
+            first, *others = (self._matrices(integrand, patch, weight) for integrand in integrands)
+            return Block(first.nodes, sum((other.values for other in others), first.values))
+
+        return self.blocks(temperature, time, elements) if with_matrix or with_tangents else iter(())
 
 
 def nodal_sum(blocks: Iterable[Block], size: int) -> Array:

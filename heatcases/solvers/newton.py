@@ -12,6 +12,7 @@ from heatcases.errors import SolveError
 from heatcases.model.fields import Overflow, Unphysical
 from heatcases.solvers import linear
 from heatcases.solvers.direct import Solver
+from heatcases.solvers.floating import Floating, is_nearly_floating
 from heatcases.solvers.multigrid import from_corners
 from heatcases.solvers.system import State, System
 from heatcases.solvers.team import reduced
@@ -77,7 +78,10 @@ class Newton:
             )
             # A constant matrix has many solves ahead of it, which repay a factorisation of its own.
             memory = None if system.constant_matrix and equation.inertia else self.memory
-            solver = system.team.solver(matrix, system.free, hints, memory)
+            if is_nearly_floating(system, matrix, self._diagonal):
+                solver = Floating(system, matrix, self._diagonal, system.drain(state, *key), hints, memory)
+            else:
+                solver = system.team.solver(matrix, system.free, hints, memory)
         self._solvers[key] = solver
         return solver
 

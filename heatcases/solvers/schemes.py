@@ -1,6 +1,9 @@
 """Time schemes, as Runge-Kutta tables whose first stage is the start of the step and whose last is its end."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 
 @dataclass(frozen=True)
@@ -8,6 +11,17 @@ class Scheme:
     order: int
     stages: tuple[tuple[float, ...], ...]  # for each later stage, the weights of all stages up to itself
     error: tuple[float, ...] | None = None  # the last stage's weights, less those of a scheme of higher order
+
+    @cached_property
+    def fractions(self) -> tuple[float, ...]:
+        """Where each stage lies in the step, from 0 to 1."""
+        return (0.0, *(sum(weights) for weights in self.stages[:-1]), 1.0)
+
+    @cached_property
+    def end_slope(self) -> tuple[float, ...]:
+        """Weights of the stages that give the slope at the end of a unit step, from the polynomial through them."""
+        powers = np.vander(self.fractions, increasing=True)
+        return tuple(np.linalg.solve(powers.T, np.arange(len(powers))).tolist())
 
 
 _DIAGONAL, _SIDE = 1 - 0.5**0.5, 0.125**0.5

@@ -13,6 +13,7 @@ from heatcases.solvers.determinacy import check_determined
 from heatcases.solvers.integrals import Integral
 from heatcases.solvers.linear import roughly
 from heatcases.solvers.newton import Equation, Newton
+from heatcases.solvers.round_off import RUINED, Ruined, check_steady
 from heatcases.solvers.system import State, System
 
 STEADY = Equation()
@@ -27,7 +28,9 @@ def solve_steady(newton: Newton, whole: Model | None = None, nodes: Array | None
     )
     state = system.evaluate(system.imposed(np.full(system.size, _level(system)), 0.0), 0.0)
     if system.linear:
-        return _refined(newton, state)
+        state = _refined(newton, state)
+        check_steady(newton, state, lambda shifted: _refined(newton, shifted))
+        return state
     try:
         state = newton.persevere(_smoothed(newton, state), STEADY)
     except Unphysical:
@@ -36,6 +39,7 @@ def solve_steady(newton: Newton, whole: Model | None = None, nodes: Array | None
         heated = any(isinstance(part.integral.term, Supply) for part in system.varying)
         remedy = _RUNAWAY if heated else "Spread any jump in a property over a few kelvin, or add [time] to approach it"
         raise SolveError(f"no steady state was found. {failure}. {remedy}") from None
+    check_steady(newton, state, lambda shifted: newton.persevere(shifted, STEADY))
     _check_stable(newton, state)
     return state
 
@@ -96,10 +100,7 @@ def _refined(newton: Newton, state: State) -> State:
             break
         previous = size
     if not size <= 1e-6 * scale:
-        raise SolveError(
-            "the equations are too ill-conditioned to solve in double precision; look for conductivities or "
-            "coefficients that differ by more than about 1e12, or for a quadrature rule that is too coarse"
-        )
+        raise Ruined(RUINED)
     return state
 
 

@@ -1,7 +1,6 @@
-"""The heat that each node stores, consistent or lumped, and the temperatures at which a transient starts."""
+"""The heat that each node stores, consistent or lumped."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
@@ -83,21 +82,3 @@ class Stores:
                 result = step.copy() if result is None else result
                 result[nodes] = heat - ratio * np.clip((heat - low) / (1 + ratio), 0, high - low) - own
         return result
-
-    def initial(self) -> Array:
-        """Where two starting temperatures meet, a node takes their mean by capacity, which keeps the total heat."""
-        model, team = self._model, self._team
-        if len({id(field) for _, field in model.initial}) == 1:
-            with team.together():
-                return model.initial[0][1](self._at(np.arange(self._size))) + np.zeros(self._size)
-        heat, capacity = np.zeros(self._size), np.zeros(self._size)
-        with team.together():
-            for cells, field in model.initial:
-                nodes, start = np.unique(model.mesh.cells[cells]), np.zeros(self._size)
-                start[nodes] = field(self._at(nodes))
-                for term in model.stores:
-                    if not term.on_sides and not term.melts:
-                        part = replace(term, members=np.intersect1d(term.members, cells))
-                        share = self._lump(Integral(model, part).matrices(start))
-                        heat, capacity = heat + share * start, capacity + share
-        return team.spread(team.collect(heat)) / team.spread(team.collect(capacity))

@@ -1,6 +1,6 @@
 """The discrete heat equation: d(stored)/dt + outflow = 0 at every node whose temperature is free."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +10,10 @@ from scipy.sparse import csr_array, diags_array, vstack
 from heatcases.arrays import Array, mask
 from heatcases.model.fields import At
 from heatcases.model.model import Model
-from heatcases.model.terms import Contribution, OwnForm, variables_of
+from heatcases.model.terms import Contribution, OwnForm, Supply, variables_of
 from heatcases.solvers.integrals import Block, Integral, moves_heat_only, nodal_sum
 from heatcases.solvers.kirchhoff import Potential, along_potentials, has_potential
+from heatcases.solvers.loads import TimedLoad
 from heatcases.solvers.sparse import Pattern, assemble, by_differences
 from heatcases.solvers.storage import Stores
 from heatcases.solvers.team import ALONE, Team
@@ -29,7 +30,7 @@ class State(NamedTuple):
 class _Varying(NamedTuple):
     integral: Integral
     matrix: bool
-    load: bool
+    load: Callable[[Array, float], Array] | None  # from the temperatures and the time to W at the nodes
     account: int
 
 
@@ -50,6 +51,7 @@ class System:
         self.linear = not any("T" in term.variables for term in model.terms) and (not self.stores or self.stores.linear)
         self.exchange, self.load = csr_array((size, size)), np.zeros(size)
         self.varying: list[_Varying] = []
+        self.timed_loads: list[TimedLoad] = []  # those of `varying` that are loads alone, and depend on time
         self._loads = np.zeros(len(model.accounts) + 1)
         self._drains = [csr_array((1, size)) for _ in self._loads]
         self._patterns: dict[tuple[bool, bool, bool], Pattern] = {}
@@ -79,8 +81,13 @@ class System:
         matrix_varies, load_varies = (
             fields is not None and not _constant(fields) for fields in (term.matrix_fields, term.load_fields)
         )
-        if matrix_varies or load_varies:
-            self.varying.append(_Varying(integral, matrix_varies, load_varies, account))
+        if isinstance(term, Supply | OwnForm) and load_varies and "t" in term.variables:
+            self.timed_loads.append(TimedLoad(integral, account))
+            self.varying.append(_Varying(integral, False, self.timed_loads[-1], account))
+        elif matrix_varies or load_varies:
+            self.varying.append(
+                _Varying(integral, matrix_varies, integral.nodal_loads if load_varies else None, account)
+            )
 
     @cached_property
     def constant_matrix(self) -> bool:
@@ -132,10 +139,10 @@ class System:
             supplied -= self._drain @ temperature
         for potential in self._potentials:
             outflow += potential.outflow(temperature)
-        for integral, matrix_varies, load_varies, account in self.varying:
+        for integral, matrix_varies, load, account in self.varying:
             taken = nodal_sum(integral.actions(temperature, time) if matrix_varies else (), self.size)
-            if load_varies:
-                taken -= nodal_sum(integral.loads(temperature, time), self.size)
+            if load is not None:
+                taken -= load(temperature, time)
             outflow += taken
             supplied[account] -= 0.0 if integral.term.conserves else taken.sum()
         return outflow, supplied
@@ -189,6 +196,23 @@ class System:
             self._patterns[key] = Pattern([m for _, m in constants], [block.nodes for _, block in blocks], self.size)
         values = [factor * matrix.data for factor, matrix in constants]
         return self._patterns[key].fill(values + [factor * block.values for factor, block in blocks])
+
+    def drain(self, state: State, inertia: float, weight: float) -> Array:
+        """The column sums of `matrix`, without the round-off of conduction, whose columns sum to nothing.
+
+        They are the heat that the body as a whole stores or loses for each kelvin by which a node warms.
+        """
+        drain, blocks = weight * self.exchange.sum(axis=0), list[tuple[float, Block]]()
+        for part in self.varying:
+            if not part.integral.term.conserves:
+                own = part.integral.derivatives(state.temperature, state.time, part.matrix, True)
+                blocks += [(weight, block) for block in own]
+        if inertia:
+            assert self.stores is not None
+            drain = drain + inertia * self.stores.constant.sum(axis=0)
+            blocks += [(inertia, block) for block in self.stores.capacities(state.temperature)]
+        sums = (Block(block.nodes, factor * block.values.sum(axis=1)) for factor, block in blocks)
+        return self.team.collect(drain + nodal_sum(sums, self.size))
 
     def _derivatives(self, state: State, exact: bool) -> Iterator[Block]:
         for part in self.varying:

@@ -10,14 +10,19 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import SolveError
 from heatcases.limits import MAX_STEPS
+from heatcases.model.course import SAME_TIME
 from heatcases.model.fields import Unphysical
 from heatcases.solvers.bounds import Bounds
+from heatcases.solvers.delivery import Delivery, Shortfall
+from heatcases.solvers.initial import start_of
 from heatcases.solvers.linear import Memory, roughly
 from heatcases.solvers.newton import Equation, Newton, NotConverged
+from heatcases.solvers.round_off import Ruined, StepGuard
 from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.stability import StabilityGuard
-from heatcases.solvers.stops import TemperaturePeaks, kink_times, peak_times, unresolved
 from heatcases.solvers.system import State
+from heatcases.solvers.temperature_peaks import TemperaturePeaks
+from heatcases.solvers.timeline import Stop, Timeline
 
 # Of the range of temperatures. A melting front moves from node to node, and its error in space is far larger anyway.
 DEFAULT_TOLERANCE, MELTING_TOLERANCE = 5e-4, 3e-3
@@ -30,63 +35,89 @@ class Saved(NamedTuple):
     supplied: Array  # J since t = 0, for each account and then the sources
     through_fixed: Array  # J since t = 0, at each fixed node
     stored: float  # J since t = 0
+    last_length: float  # of the step that led here, in seconds; at t = 0, about that of the first
+    span: float  # the range of temperatures so far, in kelvin
+    allowed: tuple[float, float]  # the range that physics has allowed them
+    last_kink: float  # the time of the last kink or jump before this one, or 0
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     stages: list[State]
     length: float
-    equation: Equation
+    equation: Equation  # of its last stage
+    shortfall: Shortfall | None
+
+
+class Refinement(NamedTuple):
+    """Makes the steps finer than those of an earlier run, for an estimate of that run's error."""
+
+    landings: Array = np.zeros(0)  # more times on which to land
+    tolerance: float = 1.0  # a factor on that of adaptive steps
 
 
 class March:
-    def __init__(self, newton: Newton, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self,
+        newton: Newton,
+        progress: Callable[[float], None],
+        on_step: Callable[[Step, float, Stop | None], None] = lambda step, end, stop: None,
+        refinement: Refinement = Refinement(),
+    ) -> None:
+        """`progress` receives the fraction of the run that is done.
+
+        `on_step` receives each step, the time of its end, and the stop on which it has landed, if any.
+        """
         system = self._system = newton.system
         assert system.model.schedule is not None and system.stores is not None
         self._newton, self._progress, self._schedule = newton, progress, system.model.schedule
+        self._on_step, self._tightening = on_step, refinement.tolerance
         self._team = system.team
         self._scheme = SCHEMES[self._schedule.scheme]
         self._held = np.flatnonzero(system.held)
-        # What is fixed or supplied is read this far to either side of a jump.
-        self._nudge = 1e-12 * self._schedule.end
-        initial = system.stores.initial()
-        self._state = system.evaluate(initial, self._nudge)
+        initial = start_of(system)
+        self._range = self._team.limits(initial)
+        self._timeline = Timeline(system.model, self._team, self._range[0], refinement.landings)
+        self._delivery: Delivery | None = Delivery(system, self._timeline)
+        self._state = system.evaluate(initial, self._timeline.start)
         self._stored_at_start = self._state.stored
         self._supplied, self._through_fixed = np.zeros_like(self._state.supplied), np.zeros(len(self._held))
         self._time, self._steps, self._wanted = 0.0, 0, 1e-4 * self._schedule.end
-        self._range = self._team.limits(initial)
+        self._last_length = min(self._wanted, self._timeline.first_interval)
+        self._last_kink, self._goal = 0.0, self._timeline.stops[0]
         self._bounds = Bounds(system, initial)
         self._forced, self._memory = 0, Memory()
         self._notes: dict[str, str] = {}  # the first warning of each kind
         self._peaks = TemperaturePeaks(system.model, self._schedule.end / 2)
         explicit = self._schedule.scheme == "explicit"
         self._guard = StabilityGuard(newton, self._schedule.step or 0.0) if explicit else None
+        self._round_off = StepGuard(newton)
         self.tolerance = 0.0  # in kelvin, as the last adaptive step took it
 
     def __iter__(self) -> Iterator[Saved]:
-        schedule, model = self._schedule, self._system.model
-        kinks = self._everyones(kink_times(model, schedule.end))
-        peaks = self._everyones(peak_times(model, schedule.end, self._range[0])) if schedule.step is None else kinks
-        stops = _merged(schedule.saves, np.union1d(kinks, peaks), 10 * self._nudge)
-        if schedule.step is not None and schedule.end < 1e5 * schedule.step:
-            ends = np.union1d(stops, np.arange(0, schedule.end, schedule.step))
-            self._notes |= {note: note for note in unresolved(model, ends, self._scheme, self._range[0])}
-        self._restart()
+        schedule, timeline = self._schedule, self._timeline
+        if schedule.step is not None:
+            loads = [load.term for load in self._system.timed_loads]
+            others = [driver for driver in timeline.drivers if driver.term not in loads]
+            self._notes |= {note: note for note in timeline.sampled_too_thinly(others, schedule.step, self._scheme)}
+        self._restart(timeline.start)
         if self._guard:
             self._guard.check(self._state, 0.0)
         yield self._saved()
-        for stop in stops[1:].tolist():
-            kink = bool((np.abs(kinks - stop) <= 10 * self._nudge).any())
-            advance = self._adaptive_step if schedule.step is None else self._fixed_step
-            while self._time < stop:
-                advance(stop, stop - kink * 11 * self._nudge)
+        advance = self._adaptive_step if schedule.step is None else self._fixed_step
+        for stop in timeline.stops:
+            self._goal = stop
+            while self._time < stop.time:
+                advance()
                 self._progress(self._time / schedule.end)
-            if stop in schedule.saves:
+            if stop.saved:
                 yield self._saved()
-            if kink:
-                self._restart()
+            if stop.is_kink and stop.time < schedule.end:
+                self._restart(stop.after)
 
-    def _everyones(self, times: Array) -> Array:
-        return np.unique(np.concatenate(self._team.gather(times)))
+    @property
+    def _shortest(self) -> float:
+        """The step that round-off in the time leaves some meaning to."""
+        return SAME_TIME * max(self._time, self._timeline.first_interval)
 
     def _leap(self, before: Array, after: Array) -> tuple[float, str]:
         return (0.0, "") if self._system.linear else max(self._team.gather(self._peaks.leap(before, after)))
@@ -101,11 +132,22 @@ class March:
         except Unphysical as error:
             raise Unphysical(f"at t = {self._time:.6g} s, {error}") from None
         stored = self._team.total(self._state.stored - self._stored_at_start)
-        return Saved(self._state, self._time, self._steps, self._supplied.copy(), self._through_fixed.copy(), stored)
+        return Saved(
+            self._state,
+            self._time,
+            self._steps,
+            self._supplied.copy(),
+            self._through_fixed.copy(),
+            stored,
+            last_length=self._last_length,
+            span=self._range[1] - self._range[0],
+            allowed=self._bounds.allowed,
+            last_kink=self._last_kink,
+        )
 
-    def _restart(self) -> None:
-        """Takes up the conditions that hold just after now. The heat of a jump in a fixed temperature is counted."""
-        before, time = self._state, self._time + (11 if self._time else 1e-3) * self._nudge
+    def _restart(self, time: float) -> None:
+        """Takes up the conditions at `time`, just after now. The heat of a jump in a fixed temperature is counted."""
+        before, self._last_kink = self._state, self._time
         self._state = self._system.evaluate(self._system.imposed(before.temperature, time), time)
         jump = self._state.stored - before.stored
         own, team = jump[self._held], self._team
@@ -114,8 +156,8 @@ class March:
             self._through_fixed += own + (team.total(jump) - team.total(own)) * np.abs(own) / size
         self._bounds.widen(self._state)
 
-    def _fixed_step(self, stop: float, reading: float) -> None:
-        step = self._schedule.step
+    def _fixed_step(self) -> None:
+        step, stop = self._schedule.step, self._goal.time
         assert step is not None
         end = step * (floor(self._time / step + 1e-7) + 1)
         lands = end >= stop - 1e-7 * min(step, stop)
@@ -123,7 +165,7 @@ class March:
         length = step if abs(end - self._time - step) <= 1e-7 * step else end - self._time
         if self._guard:
             self._guard.check(self._state, self._time)
-        self._take(length, end, reading if lands else end, halvings=8)
+        self._take(length, end, self._goal.before if lands else end, halvings=8)
 
     def _take(self, length: float, end: float, reading: float, halvings: int) -> None:
         try:
@@ -137,7 +179,11 @@ class March:
             return
         except SolveError as error:
             if not (isinstance(error, NotConverged) and halvings):
-                remedy = "" if isinstance(error, Unphysical) else "; shorten time.step, or remove it for adaptive steps"
+                remedy = (
+                    ""
+                    if isinstance(error, Unphysical | Ruined)
+                    else "; shorten time.step, or remove it for adaptive steps"
+                )
                 raise SolveError(f"in the step to t = {end:.6g} s, {error}{remedy}") from None
         self._notes.setdefault("halved", f"the step to t = {end:.6g} s was divided, since Newton's method failed on it")
         self._take(length / 2, end - length / 2, end - length / 2, halvings - 1)
@@ -145,11 +191,13 @@ class March:
 
     def warnings(self) -> list[str]:
         notes = {key: note for own in self._team.gather(self._notes) for key, note in own.items()}
-        return [*notes.values(), *self._bounds.warnings()]
+        of_loads = self._delivery.warnings() if self._delivery and self._time == self._schedule.end else ()
+        return [*notes.values(), *of_loads, *self._bounds.warnings()]
 
-    def _adaptive_step(self, stop: float, reading: float) -> None:
+    def _adaptive_step(self) -> None:
         cause: SolveError | None = None
-        while self._wanted > self._nudge and self._steps < MAX_STEPS:
+        stop, reading = self._goal.time, self._goal.before
+        while self._wanted > self._shortest and self._steps < MAX_STEPS:
             remaining = stop - self._time
             # Equal steps up to the stop, so that one matrix serves for all of them.
             count = max(np.ceil(remaining / self._wanted - 0.05), 1.0)
@@ -159,16 +207,18 @@ class March:
                 step = self._try(length, reading if count == 1 else end, partial(self._newton.solve, iterations=30))
                 leap, _ = self._leap(self._state.temperature, step.stages[-1].temperature)
                 error = max(self._error(step, end), (2 * leap) ** 3)
+            except Ruined:
+                raise
             except SolveError as failure:
                 cause, self._wanted = failure, length / 4
                 continue
             factor = float(np.clip(0.85 / max(error, 1e-9) ** (1 / 3), 0.2, 5.0))
             # A jump that could not be foreseen, as in a Python function, is crossed by a few very short steps.
-            forced = 1 < error < np.inf and length <= 10 * self._nudge and self._forced < 20
+            forced = 1 < error < np.inf and length <= 10 * self._shortest and self._forced < 20
             if error > 1 and not forced:
                 self._wanted = length * factor
                 continue
-            self._forced = self._forced + 1 if forced else self._forced * (length <= 1000 * self._nudge)
+            self._forced = self._forced + 1 if forced else self._forced * (length <= 1000 * self._shortest)
             if factor >= (2.0 if self._system.constant_matrix else 1.3):
                 self._wanted = max(self._wanted, length * factor)
             try:
@@ -184,29 +234,35 @@ class March:
         remedy = "" if isinstance(cause, Unphysical) else "; look for a source that runs away, or raise time.tolerance"
         raise SolveError(f"at t = {self._time:.6g} s, {reason}{remedy}")
 
-    def _try(self, length: float, end: float, solve: Callable[[State, Equation], State]) -> _Step:
+    def _try(self, length: float, end: float, solve: Callable[[State, Equation], State]) -> Step:
+        """`end` is the time at which the last stage reads what varies."""
         system, stages = self._system, [self._state]
-        for weights in self._scheme.stages:
-            time = end if weights is self._scheme.stages[-1] else self._time + length * sum(weights)
-            known = self._state.stored
+        inner = [min(max(self._time + length * share, stages[0].time), end) for share in self._scheme.fractions[1:-1]]
+        shortfall = self._delivery and self._delivery.shortfall(self._state, [stages[0].time, *inner, end], length)
+        for number, (weights, time) in enumerate(zip(self._scheme.stages, [*inner, end], strict=True)):
+            known = self._state.stored if shortfall is None else self._state.stored + shortfall.stages[number]
             for weight, stage in zip(weights, stages, strict=False):
                 known = known - length * weight * stage.outflow if weight else known
             equation, guess = Equation(1.0, length * weights[-1], known), stages[-1]._replace(time=time)
             if system.depends_on_time:
                 guess = system.evaluate(system.imposed(guess.temperature, time), time)
             stages.append(solve(guess, equation))
-        return _Step(stages, length, equation)
+        self._round_off.check(stages[-1], equation)
+        return Step(stages, length, equation, shortfall)
 
-    def _error(self, step: _Step, end: float) -> float:
+    def _error(self, step: Step, end: float) -> float:
         """The step's own error, over what it may be if the errors at the saved times are to meet the tolerance."""
         system, final = self._system, step.stages[-1]
         assert self._scheme.error is not None and system.stores is not None
         heat = step.length * sum(w * stage.outflow for w, stage in zip(self._scheme.error, step.stages, strict=True))
         heat = np.asarray(heat)[system.free]
+        if step.shortfall is not None:  # the stages may have seen nothing of a pulse that the quadrature found
+            missed = step.shortfall.stages[-1][system.free]
+            heat = missed if self._team.total(np.abs(missed)) > self._team.total(np.abs(heat)) else heat
         low, high = self._widened(final.temperature)
         span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
         tolerance = self._schedule.tolerance or (MELTING_TOLERANCE if system.stores.melts else DEFAULT_TOLERANCE) * span
-        self.tolerance = float(tolerance)
+        tolerance = self.tolerance = float(tolerance * self._tightening)
         # The errors of many steps add up, and a second-order scheme takes more of them as this root.
         allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
         error = self._team.largest(roughly(self._newton.solver(final, step.equation), heat))
@@ -221,20 +277,18 @@ class March:
             )
         return float(error / allowed) if np.isfinite(error) else np.inf
 
-    def _accept(self, step: _Step, end: float) -> None:
+    def _accept(self, step: Step, end: float) -> None:
         final, held = step.stages[-1], self._held
         self._through_fixed += final.stored[held] - self._state.stored[held]
         for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
             if weight:
                 self._supplied += step.length * weight * stage.supplied
                 self._through_fixed += step.length * weight * stage.outflow[held]
-        self._state, self._time, self._steps = final, end, self._steps + 1
+        if step.shortfall is not None and self._delivery is not None:
+            self._supplied += step.shortfall.supplied
+            self._through_fixed -= step.shortfall.stages[-1][held]
+            self._delivery.accept(step.shortfall)
+        self._state, self._time, self._steps, self._last_length = final, end, self._steps + 1, step.length
         self._range = self._widened(final.temperature)
         self._bounds.widen(final)
-
-
-def _merged(saves: Array, others: Array, gap: float) -> Array:
-    """All the saves, and those other times that are not as good as equal to one already kept."""
-    others = others[np.diff(others, prepend=-np.inf) > gap]
-    after = np.searchsorted(saves, others).clip(1, len(saves) - 1)
-    return np.union1d(saves, others[np.minimum(saves[after] - others, others - saves[after - 1]) > gap])
+        self._on_step(step, end, self._goal if end == self._goal.time else None)

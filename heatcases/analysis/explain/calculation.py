@@ -18,7 +18,7 @@ from heatcases.model.build import check_complete
 from heatcases.model.fields import NOWHERE, Field
 from heatcases.model.problem import Problem
 from heatcases.model.terms import Conduction, Touching
-from heatcases.solvers.integrals import _blend
+from heatcases.solvers.integrals import blend_of
 
 SMALL_NODES = 36  # up to here, every element and the global matrices
 SOLVED_NODES = 125  # up to here, the temperatures
@@ -93,7 +93,7 @@ def _model(matrices: Matrices) -> dict[str, Any]:
             "scheme": schedule.scheme,
             "fixed_step": schedule.step,
             "lumped": schedule.lumped,
-            "blend": max(_blend(model, term) for term in model.stores),
+            "blend": max(blend_of(model, term) for term in model.stores),
             "varies": any("t" in term.variables for term in model.terms)
             or any("t" in fixed.temperature.variables for fixed in model.fixed),
         },

@@ -7,7 +7,7 @@ from heatcases.analysis.solution import Solution
 from heatcases.output.report import page
 from heatcases.output.report.page import Block, counted, heading, note, number, paragraph, table
 from heatcases.output.report.statement import statement
-from heatcases.output.terminal import with_bars
+from heatcases.output.terminal import peak_remarks, peak_table, with_bars
 from heatcases.output.text import degrees
 
 
@@ -47,6 +47,9 @@ def _results(solution: Solution, summary: Mapping[str, Any]) -> Iterator[Block]:
             for name, value in with_bars(summary, "probes").items()
         ]
         yield table(["Probe", f"Position ({solution.mesh.unit})", f"Temperature ({unit})"], rows, "numbers")
+    if "peaks" in summary:
+        yield table(*peak_table(summary), "numbers")
+        yield from map(note, peak_remarks(summary))
     yield _balance(summary)
     if "contact_flow" in summary:
         yield table(["Contact", "First region to second (W)"], summary["contact_flow"].items(), "numbers")

@@ -1,0 +1,102 @@
+"""Warnings of what the user has stated, but the mesh or the steps may never see."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from heatcases.mesh.subcells import DEGREE
+from heatcases.model.cautions import UNCOVERED, rough_position
+from heatcases.model.extent import Extent
+from heatcases.model.features import narrow_members
+from heatcases.model.fields import At, Field
+from heatcases.model.model import Model
+from heatcases.model.subdivision import Accuracy, subdivide
+from heatcases.model.terms import Supply
+
+# Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.
+_TO_FIND = Accuracy(1e-6, 1e-6, 1e-3)
+_NIL = 1e-20  # of a load's height elsewhere: no more than the far tail of a spot
+
+
+def unseen_by_the_mesh(model: Model) -> Iterator[str]:
+    mesh, absolute_zero = model.mesh, model.absolute_zero
+    body = Extent(mesh, np.arange(len(mesh.cells)), False, absolute_zero)
+    at_own_points = [(field, body) for field in (model.section.depth, model.section.faces) if field is not None]
+    at_own_points += [(held.temperature, Extent(mesh, held.sides, True, absolute_zero)) for held in model.fixed]
+    for term in model.terms:
+        extent = model.extent(term)
+        if not term.subdivides:
+            at_own_points += [(field, extent) for field in term.fields]
+            continue
+        for field in term.fields:
+            yield from _only_sampled(field, extent)
+        if isinstance(term, Supply):
+            yield from _misses_its_group(term.density, extent, model.schedule.end if model.schedule else 0.0)
+    at_own_points += [(field, model.extent(term)) for term in model.stores for field in term.fields]
+    for cells, field in model.initial:
+        yield from _only_sampled(field, Extent(mesh, cells, False, absolute_zero))
+    for field, extent in at_own_points:
+        if "x" in field.variables and len(extent.members):
+            yield from list(_jumps_within_cells(field, extent)) or _finer_than_the_cells(field, extent)
+
+
+def unseen_by_the_steps(model: Model) -> Iterator[str]:
+    assert model.schedule is not None
+    fields = [*(held.temperature for held in model.fixed), *(field for term in model.terms for field in term.fields)]
+    for field in fields:
+        if field.opaque and "t" in field.variables:
+            yield (
+                f"{field.key} is a Python function of t, which can only be sampled: a pulse shorter than "
+                f"{model.schedule.end / 20_000:.2g} s may be missed; list the times of its jumps and peaks in "
+                "time.breakpoints (an empty list if it has none), or write it as an expression or a table"
+            )
+
+
+def _only_sampled(field: Field, extent: Extent) -> Iterator[str]:
+    at_points = extent.sides and extent.mesh.dimension == 1
+    if field.opaque and field.formula is None and "x" in field.variables and not at_points:
+        yield (
+            f"{field.key} is a Python function that can only be sampled: a spot or a layer much finer than the cells "
+            "may be missed; write it as an expression, or with NumPy's arithmetic alone, and none is"
+        )
+
+
+def _misses_its_group(field: Field, extent: Extent, end: float) -> Iterator[str]:
+    """A spot whose place was given in the wrong unit, say, lies off the body and heats nothing."""
+    if field.formula is None or field.opaque or not extent.can_bound(field):
+        return
+    low, high = extent.boxes
+    far = 1e4 * np.abs(extent.mesh.nodes).max() * np.ones((len(low), 1))
+    here, anywhere = (
+        extent.bounds(field, *box, (np.zeros(box[0].shape[1]), np.full(box[0].shape[1], end)), DEGREE).magnitude.max()
+        for box in ((low, high), (-far, far))
+    )
+    if here < _NIL * anywhere and (here == 0 or anywhere < 1e40):
+        place = "boundary" if extent.sides else "region"
+        yield f"{field.key} is nil all over its {place}; check where it acts, with x, y and z in {extent.mesh.unit}"
+
+
+def _jumps_within_cells(field: Field, extent: Extent) -> Iterator[str]:
+    """Quadrature points can miss such a jump on every mesh alike, so that refining shows no change."""
+    if field.zones is None:
+        return
+    mesh = extent.mesh
+    kind = mesh.kind.facet_type if extent.sides else mesh.kind
+    inside = np.vstack([kind.centre, kind.centre + 0.998 * (kind.linear.reference - kind.centre)])
+    zones = field.zones(At(mesh.nodes[extent.nodes].transpose(2, 0, 1) @ kind.tabulate(inside)[0]))
+    if cut := int(np.any([(zone != zone[:, :1]).any(axis=1) for zone in zones], axis=0).sum()):
+        yield (
+            f"{field.key} switches inside {cut} {'facets' if extent.sides else 'cells'}; {UNCOVERED}, "
+            "so make the mesh follow the switch"
+        )
+
+
+def _finer_than_the_cells(field: Field, extent: Extent) -> Iterator[str]:
+    found = subdivide(extent, [field], 0.0, DEGREE, _TO_FIND) if extent.can_bound(field) else None
+    if found is not None:
+        rows, place = narrow_members(extent, field, found, found.means[0], 0.0, 0.0)
+        if len(rows):
+            yield (
+                f"{field.key} has a feature finer than the cells at {rough_position(extent.mesh, place)}, which they "
+                f"may miss; {UNCOVERED}, so refine the mesh there, or make the feature a region or a boundary"
+            )

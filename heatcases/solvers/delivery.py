@@ -1,0 +1,172 @@
+"""Makes each time step put in the true integral of the loads.
+
+A scheme reads a load at two or three times in a step. What those readings miss of the load's integral is worked out by
+adaptive quadrature, and added to the right-hand side of each stage.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError
+from heatcases.model.course import SAME_TIME
+from heatcases.model.fields import NOWHERE, At
+from heatcases.model.schedule import ADAPTIVE_SCHEME
+from heatcases.model.subdivision import PROMISED
+from heatcases.solvers.loads import TimedLoad
+from heatcases.solvers.schemes import SCHEMES
+from heatcases.solvers.system import State, System
+from heatcases.solvers.timeline import Driver, Timeline
+
+_CLOSE_ENOUGH = PROMISED / 5  # of a step's heat: a scheme's own readings are left alone if they are this good
+_NEGLIGIBLE = 1e-6  # of the heat so far, shared among the steps by their length
+_SMEARED = 0.2  # of a load's heat: if so much came in as corrections, the steps have lost its shape
+_ENTRIES_AT_ONCE = 200_000
+_MOST_HALVINGS = 40
+
+
+class Shortfall(NamedTuple):
+    """What a step's readings miss of the loads."""
+
+    stages: Array  # (stage, node): J from the start of the step to each stage after the first
+    supplied: Array  # J over the whole step, for each account
+    tallies: Array  # (load, 3): in the units of its amplitudes, what `_Load.tally` gains
+
+
+class _Load:
+    def __init__(self, load: TimedLoad, edges: Array, as_in_textbooks: bool) -> None:
+        self.load, self.edges, self.as_in_textbooks = load, edges, as_in_textbooks
+        self.tally = np.zeros(3)  # so far: the gross heat, what the readings missed, and that without its sign
+
+
+class Delivery:
+    def __init__(self, system: System, timeline: Timeline) -> None:
+        schedule, team = system.model.schedule, system.team
+        assert schedule is not None
+        self._system, self._scheme, self._fixed_step = system, SCHEMES[schedule.scheme], schedule.step is not None
+        self._loads: list[_Load] = []
+        for load in system.timed_loads:
+            drivers = [driver for driver in timeline.drivers if driver.term is load.term]
+            if load.in_time is not None:
+                _check_representable(load, drivers[0], schedule.end)
+                if self._scheme.order > 1 and not load.in_time.signals and not load.in_time.opaque:
+                    continue  # a table is linear between the rows on which steps land, so the readings are exact
+            edges = np.unique(np.concatenate([timeline.edges(driver) for driver in drivers]))
+            # The classical schemes are chosen to match a hand calculation or another program, so a load that is smooth
+            # over all of the run and of each step is read just as those read it.
+            kinked = len(schedule.breakpoints) or any(
+                (own.kinks < schedule.end * (1 - SAME_TIME)).any() for own in drivers
+            )
+            fast = len(edges) and np.diff([0.0, *edges, schedule.end]).min() < 2 * (schedule.step or 0.0)
+            self._loads.append(_Load(load, edges, schedule.scheme != ADAPTIVE_SCHEME and not team.any(kinked or fast)))
+
+    def shortfall(self, start: State, times: list[float], length: float) -> Shortfall | None:
+        """Of a step of this length, in seconds, whose stages read the loads at `times`. None if there are no loads."""
+        if not self._loads:
+            return None
+        system = self._system
+        stages, supplied = np.zeros((len(times) - 1, system.size)), np.zeros(len(start.supplied))
+        tallies = np.zeros((len(self._loads), 3))
+        with system.team.together():
+            for own, tally in zip(self._loads, tallies, strict=True):
+                missed, gross = self._missed(own, start.temperature, np.array(times), length)
+                tally[:] = gross, missed[-1].sum(), abs(missed[-1].sum())
+                if missed.any() and not own.as_in_textbooks:
+                    nodal = np.array([own.load.nodal(row) for row in missed])
+                    stages += nodal
+                    supplied[own.load.account] += nodal[-1].sum()
+        return Shortfall(np.array([system.team.collect(row) for row in stages]), system.team.add(supplied), tallies)
+
+    def _missed(self, own: _Load, temperature: Array, times: Array, length: float) -> tuple[Array, float]:
+        """For each stage after the first, the amplitudes' integral less the scheme's sum; and the step's gross heat."""
+        amplitudes = own.load.amplitudes(temperature)
+        readings = amplitudes(times)
+        taken = np.array([length * (weights @ readings[: len(weights)]) for weights in self._scheme.stages])
+        inner = own.edges[np.searchsorted(own.edges, times[0], "right") : np.searchsorted(own.edges, times[-1])]
+        floor = _NEGLIGIBLE * own.tally[0] * length / times[-1]
+        if not len(inner):  # a parabola through three readings then tells whether more are needed
+            has_middle = len(times) > 2
+            middle = readings[1] if has_middle else amplitudes(times.mean(keepdims=True))[0]
+            weights = length * _parabola_weights(self._scheme.fractions[1] if has_middle else 0.5)
+            three = np.array([readings[0], middle, readings[-1]])
+            gross = float(weights @ np.abs(three).sum(axis=1))
+            if abs(weights @ three.sum(axis=1) - taken[-1].sum()) <= _CLOSE_ENOUGH * gross + floor:
+                return 0 * taken, gross
+        true, gross = np.zeros_like(taken), 0.0
+        for stage, (low, high) in enumerate(zip(times, times[1:], strict=False)):
+            edges = np.concatenate([[low], inner[(inner > low) & (inner < high)], [high]])
+            integral, size = _integral(amplitudes, edges, readings.shape[1], floor)
+            true[stage:] += integral
+            gross += size
+        return true - taken, gross
+
+    def accept(self, shortfall: Shortfall) -> None:
+        for own, tally in zip(self._loads, shortfall.tallies, strict=True):
+            own.tally += tally
+
+    def warnings(self) -> Iterator[str]:
+        for own in self._loads if self._fixed_step else ():
+            gross, missed, smeared = self._system.team.add(own.tally)
+            advice = "shorten the step, or remove it and the scheme for adaptive steps"
+            if own.as_in_textbooks and abs(missed) > PROMISED * gross:
+                yield (
+                    f"time.step is too long for {own.load.key}: read as this scheme reads it, its heat is wrong by "
+                    f"{abs(missed) / gross:.1%}; {advice}"
+                )
+            elif smeared > _SMEARED * gross:
+                yield (
+                    f"time.step is too long for {own.load.key}: all of its heat is put in, but spread over whole "
+                    f"steps, which flattens the peaks of temperature; {advice}"
+                )
+
+
+def _parabola_weights(middle: float) -> Array:
+    """Of the rule on (0, 1) that reads both ends and this point between them."""
+    return np.array([0.5 - 1 / (6 * middle), 1 / (6 * middle * (1 - middle)), 0.5 - 1 / (6 * (1 - middle))])
+
+
+def _integral(amplitudes: Callable[[Array], Array], edges: Array, width: int, floor: float) -> tuple[Array, float]:
+    """Adaptive Simpson's rule between these times: the integral of `width` amplitudes, and of their absolute sum."""
+    total, gross = np.zeros(width), 0.0
+    at_once = max(_ENTRIES_AT_ONCE // width, 1)
+    for first in range(0, len(edges) - 1, at_once):
+        ends = edges[first : first + at_once + 1]
+        values = amplitudes(ends)
+        low, high = ends[:-1], ends[1:]
+        left, middle, right = values[:-1], amplitudes((low + high) / 2), values[1:]
+        for halvings in range(_MOST_HALVINGS + 1):
+            lengths = (high - low)[:, None]
+            lower, upper = amplitudes(0.75 * low + 0.25 * high), amplitudes(0.25 * low + 0.75 * high)
+            coarse = lengths * (left + 4 * middle + right) / 6
+            fine = lengths * (left + 4 * lower + 2 * middle + 4 * upper + right) / 12
+            sizes = np.abs(fine).sum(axis=1)
+            allowed = _CLOSE_ENOUGH * (sizes + (gross + sizes.sum()) / 20) + floor
+            done = (np.abs((fine - coarse).sum(axis=1)) <= allowed) | (halvings == _MOST_HALVINGS)
+            total += (fine + (fine - coarse) / 15)[done].sum(axis=0)
+            gross += sizes[done].sum()
+            if done.all():
+                break
+            halfway, rest = (low + high) / 2, ~done
+            halves = ((low, halfway), (halfway, high), (left, middle), (lower, upper), (middle, right))
+            low, high, left, middle, right = (np.concatenate([one[rest], other[rest]]) for one, other in halves)
+    return total, gross
+
+
+def _check_representable(load: TimedLoad, driver: Driver, end: float) -> None:
+    """Refuses pulses that are so short, so late in the run, that the round-off of t blurs their heat."""
+    in_time = load.in_time
+    assert in_time is not None
+    edges = np.unique(driver.kinks[driver.kinks < end * (1 - SAME_TIME)])
+    if not len(edges):
+        return
+    edges = np.unique(np.concatenate([[0.0, end], edges, driver.knots]))
+    lengths, middles = np.diff(edges), (edges[1:] + edges[:-1]) / 2
+    heat = np.abs(np.nan_to_num(in_time.function(At(NOWHERE.position, middles)), posinf=0.0, neginf=0.0)) * lengths
+    blurred = heat * (lengths <= 3 * SAME_TIME * middles)
+    if blurred.sum() > PROMISED * heat.sum():
+        raise InputError(
+            f"{load.key}: its pulse at t = {middles[blurred.argmax()]:.6g} s is too short to be told apart at so late "
+            "a time in double precision; give the same heat in a longer pulse"
+        )

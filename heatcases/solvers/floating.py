@@ -1,0 +1,44 @@
+"""Solves for a body that has no fixed temperature and is all but insulated.
+
+Its level is set by an exchange, or a capacity, that is lost in the round-off of its conduction matrix. So the matrix is
+grounded at one node, which makes it well conditioned, and the level is then set by the heat balance of the whole body,
+in which conduction takes no part. This is the Sherman-Morrison formula, with its denominator worked out apart.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from heatcases.arrays import Array
+from heatcases.solvers.direct import Singular
+from heatcases.solvers.linear import Hints, Iterative, Memory, roughly
+from heatcases.solvers.system import System
+
+_WEAK = 1e-11  # of the sum of the diagonal: an exchange this weak keeps only some five digits in the matrix
+
+
+def is_nearly_floating(system: System, matrix: csr_array, diagonal: Array) -> bool:
+    team = system.team
+    return not team.any(system.held.any()) and abs(team.total(matrix.data)) < _WEAK * team.total(np.abs(diagonal))
+
+
+class Floating(Iterative):
+    def __init__(
+        self, system: System, matrix: csr_array, diagonal: Array, drain: Array, hints: Hints, memory: Memory | None
+    ) -> None:
+        """`diagonal` is that of the matrix, and `drain` holds its true column sums."""
+        team, free = system.team, system.free
+        ground = np.zeros(system.size)
+        if team.rank == team.gather(len(free) > 0).index(True):
+            node = free[diagonal[free].argmax()]
+            ground[node] = diagonal[node]
+        grounded = hints._replace(symmetric_part=lambda: (hints.symmetric_part() + diags_array(ground[free])).tocsr())
+        self._team, self._drain = team, drain[free]
+        self._solver = team.solver((matrix + diags_array(ground)).tocsr(), free, grounded, memory)
+        self._level = self._solver(ground[free])  # the field that a kelvin behind the ground gives: nearly 1 everywhere
+        self._loss = team.dot(self._drain, self._level)
+        if not self._loss:
+            raise Singular("the matrix is singular, so the temperatures are not determined")
+
+    def __call__(self, known: Array, tolerance: float = 0.0) -> Array:
+        field = roughly(self._solver, known) if tolerance else self._solver(known)
+        return field + self._level * (self._team.total(known) - self._team.dot(self._drain, field)) / self._loss

@@ -1,0 +1,193 @@
+"""The nodal temperatures at which a transient starts.
+
+A smooth start is read at the nodes, as in a textbook. That would misplace the heat of a jump or of a hot spot, so there
+each cell gets values of its own that hold its true heat, and each node takes their mean by capacity.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.mesh.cells import BERNSTEIN
+from heatcases.mesh.subcells import DEGREE
+from heatcases.model.fields import At, Field
+from heatcases.model.subdivision import PROMISED
+from heatcases.model.terms import Storage, Supply
+from heatcases.solvers.integrals import Block, Integral, blend_of, lumped, nodal_sum, positive_blend
+from heatcases.solvers.system import System
+
+_INSIDE = 1 - 1e-9  # a cell's nodes are drawn this far towards its centre, to read its own side of a jump
+_FEATURE = 0.02  # of a start's range: if one Gauss rule over the body or a cell could err by more, it is not smooth
+
+
+def start_of(system: System) -> Array:
+    model, team, size = system.model, system.team, system.size
+    fields = list(dict.fromkeys(field for _, field in model.initial))
+    with team.together():
+        starts = [_Start(system, field) for field in fields]
+    sharp = [start.is_sharp() for start in starts]
+    with team.together():
+        if sharp == [False]:
+            return fields[0](At(model.mesh.nodes.T)) + np.zeros(size)
+        shares = [start.shares(own) for start, own in zip(starts, sharp, strict=True) if len(start.cells)]
+    heat, capacity = (team.spread(team.collect(nodal_sum((own[i] for own in shares), size))) for i in range(2))
+    temperature = heat / capacity
+    temperature[model.mesh.cells] = temperature[model.mesh.cells] @ starts[0].basis
+    exact = all(own or not field.variables for own, field in zip(sharp, fields, strict=True))
+    if exact and all(isinstance(term, Storage) for term in model.stores) and any(t.variables for t in model.stores):
+        return _with_true_heat(system, temperature, starts)
+    return temperature
+
+
+class _Start:
+    """One stated temperature, on the cells that start from it."""
+
+    def __init__(self, system: System, field: Field) -> None:
+        model = self._model = system.model
+        self._team, self._field = system.team, field
+        self.cells = np.sort(np.concatenate([cells for cells, own in model.initial if own is field]))
+        self.nodes = model.mesh.cells[self.cells]
+        # A spot is judged by its heat above the usual temperature. It is integrated as a source of that strength is.
+        usual = self._usual = (
+            float(np.median(field(At(model.mesh.nodes[self.nodes[:, 0]].T)))) if self.nodes.size else 0.0
+        )
+        self._excess = Integral(model, Supply(members=self.cells, density=field.mapped(lambda T: T - usual)))
+        self._extent = model.extent(self._excess.term)
+        self._blend = blend_of(model, self._excess.term)
+        # (function, shape function): a basis in which every node has some capacity. Nodal storage has one already.
+        self.basis = model.mesh.kind.blending(positive_blend(model) - self._blend)
+
+    def is_sharp(self) -> bool:
+        """Whether it has a jump, or a feature whose heat the values at the nodes would get wrong."""
+        field, extent, team = self._field, self._extent, self._team
+        if not field.variables or field.zones is not None:
+            return field.zones is not None
+        if team.any(len(self.cells) and not extent.can_bound(field)):
+            return False
+        body = np.array([team.limits(axis[self.nodes]) for axis in self._model.mesh.nodes.T]).T[:, :, None]
+        with team.together():
+            whole = extent.bounds(field, body[0], body[1], 0.0, DEGREE)
+            in_cells = self.bounds.total_error.max() if len(self.cells) else 0.0
+        if not team.any(max(whole.total_error[0], in_cells) > _FEATURE * whole.width[0]):
+            return False
+        with team.together():
+            missed = self._moments(self._values(1.0) - self._usual).sum()
+            gross = np.abs(self._by_cell(self._excess.loads()).sum(axis=1)).sum()
+        return bool(abs(team.add(missed)) > PROMISED / 2 * team.add(gross))
+
+    @cached_property
+    def bounds(self) -> Any:
+        return self._extent.bounds(self._field, *self._extent.boxes, 0.0, DEGREE)
+
+    def _values(self, inside: float) -> Array:
+        """(cell, node), with the nodes drawn in towards the cell's centre by this factor."""
+        kind = self._model.mesh.kind
+        shapes = kind.tabulate(kind.centre + inside * (kind.reference - kind.centre))[0]
+        positions = self._model.mesh.nodes[self.nodes].transpose(2, 0, 1) @ shapes
+        return self._field(At(positions)) + np.zeros(self.nodes.shape)
+
+    def _by_cell(self, blocks: Iterable[Block]) -> Array:
+        """The values of the blocks of `_excess`, in the order of `cells`."""
+        values = np.zeros(self.nodes.shape)
+        for (patch, _, _), block in zip(self._excess.points(None, 0.0), blocks, strict=True):
+            values[patch.rows] = block.values
+        return values
+
+    def _moments(self, values: Array) -> Array:
+        """(cell, node): the integral against each shape function of the excess, less that of these nodal values."""
+        moments = self._by_cell(self._excess.loads())
+        if self._excess.term in self._model.fine_rules:
+            self._model.fine_rules[self._excess.term].until = 0.0
+        for patch, weight, _ in self._excess.points(None, 0.0):
+            moments[patch.rows] -= (values[patch.rows] @ patch.table.values * weight * patch.dx) @ patch.table.values.T
+        return moments
+
+    def shares(self, sharp: bool) -> tuple[Block, Block]:
+        """Each cell's heat and capacity at its nodes, in `basis`."""
+        values = self._values(_INSIDE if sharp else 1.0)
+        capacities, coefficients = self._capacities(values), values @ np.linalg.inv(self.basis)
+        if sharp:
+            coefficients = self._holding_true_heat(values, coefficients, capacities / capacities.sum(axis=1)[:, None])
+        return Block(self.nodes, capacities * coefficients), Block(self.nodes, capacities)
+
+    def _capacities(self, values: Array) -> Array:
+        model, capacities = self._model, np.zeros(self.nodes.shape)
+        temperature = np.zeros(len(model.mesh.nodes))
+        temperature[self.nodes] = values
+        for term in model.stores:
+            if not term.on_sides and not term.melts:
+                members, _, rows = np.intersect1d(term.members, self.cells, return_indices=True)
+                part = Integral(model, replace(term, members=members))
+                for (patch, _, _), block in zip(part.points(None, 0.0), part.matrices(temperature), strict=True):
+                    capacities[rows[patch.rows]] += lumped(
+                        Block(block.nodes, self.basis @ block.values @ self.basis.T)
+                    ).values
+        return capacities
+
+    def _holding_true_heat(self, values: Array, coefficients: Array, weights: Array) -> Array:
+        """Adds to each cell the heat that its nodes miss, where it lies, without passing the stated temperatures."""
+        kind, excess = self._model.mesh.kind, values - self._usual
+        stated, missed = self._moments(0 * excess), self._moments(excess)
+        volumes = (stated - self._moments(0 * excess + 1)).sum(axis=1, keepdims=True)
+        mean = self._usual + stated.sum(axis=1, keepdims=True) / volumes
+        # Bernstein's functions are nowhere negative, so a hot spot makes no cold one beside it.
+        to_bernstein = kind.blending(BERNSTEIN) @ np.linalg.inv(kind.blending(self._blend))
+        coefficients = coefficients + missed @ to_bernstein.T / (volumes * weights)
+        departures = coefficients - (weights * coefficients).sum(axis=1, keepdims=True)
+        room = np.where(departures > 0, self.bounds.high[:, None] - mean, mean - self.bounds.low[:, None])
+        limiter = (np.maximum(room, 0.0) / (np.abs(departures) + 1e-100)).min(axis=1, keepdims=True)
+        return mean + np.minimum(limiter, 1.0) * departures
+
+    def true_heat(self) -> float:
+        """In joules, counted as the stores count it."""
+        total = 0.0
+        for term in self._model.stores:
+            assert isinstance(term, Storage)
+
+            def elements(patch: Any, weight: Any, at: At, term: Storage = term) -> Block:
+                own = np.isin(self.cells[patch.rows], term.members)
+                warm = At(at.x[:, own], 0.0, self._field(At(at.x[:, own])) + 0 * at.x[0, own])
+                heat = np.zeros(at.x.shape[1:])
+                if own.any():
+                    heat[own] = term.enthalpy(warm) if "T" in term.variables else term.enthalpy.capacity(warm) * warm.T
+                return Block(patch.nodes, (heat * weight * patch.dx).sum(axis=1))
+
+            total += sum(block.values.sum() for block in self._excess.blocks(None, 0.0, elements))
+        return total
+
+
+def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) -> Array:
+    """A mean temperature is not a mean enthalpy where capacity varies, or ice meets water. This makes up the rest.
+
+    Each node moves by the same share of its way to the warmest or the coldest that is stated in the cells around it.
+    """
+    from scipy.optimize import brentq
+
+    team, stores = system.team, system.stores
+    assert stores is not None
+    coldest, warmest = temperature.copy(), temperature.copy()
+    with team.together():
+        heat = sum(start.true_heat() for start in starts)
+        for start in starts:
+            if len(start.cells):
+                np.minimum.at(coldest, start.nodes, start.bounds.low[:, None])
+                np.maximum.at(warmest, start.nodes, start.bounds.high[:, None])
+    # Summed over the processes that share a node, whose cells around it differ.
+    down, up = (team.spread(team.collect(np.abs(limit - temperature))) for limit in (coldest, warmest))
+
+    def moved(share: float) -> Array:
+        return temperature + share * (up if share > 0 else down)
+
+    def surplus(share: float) -> float:
+        with team.together():
+            held = stores.heat(moved(share)).sum()
+        return float(team.add(held - heat))
+
+    far = -np.sign(surplus(0.0))
+    if not far or surplus(far) * far < 0:
+        return temperature
+    return moved(brentq(surplus, 0.0, far, xtol=1e-15))

@@ -1,0 +1,80 @@
+"""Loads that depend on time, as heat at the nodes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.model.fields import NOWHERE, At, Field
+from heatcases.model.terms import Supply
+from heatcases.solvers.integrals import Block, Integral, nodal_sum
+
+_REMEMBERED_TIMES = 4  # a step reads its start, its end and a time between, each more than once
+
+
+class TimedLoad:
+    """A source, a flux or a user's linear form. `amplitudes` says how it stands at some times, and `nodal` in watts.
+
+    A load f(x) g(t) is integrated over the cells once, and its amplitude is the number g. Any other is integrated anew
+    for each time, and its amplitudes are the watts at the nodes.
+    """
+
+    def __init__(self, integral: Integral, account: int) -> None:
+        self.term, self.account, self._integral = integral.term, account, integral
+        self.key = next(field.key for field in self.term.fields if "t" in field.variables)
+        self.heats = self.cools = False  # at some place, and some time that has been read
+        self.in_time: Field | None = None  # g
+        self._size = len(integral.model.mesh.nodes)
+        self._remembered: dict[float, Array] = {}
+        if isinstance(self.term, Supply) and (factors := _factors(self.term.density)) is not None:
+            in_space, self.in_time = factors
+            blocks = list(Integral(integral.model, replace(self.term, density=in_space)).loads())
+            self._shape, self._signs = nodal_sum(blocks, self._size), _signs(blocks)
+
+    def __call__(self, temperature: Array, time: float) -> Array:
+        """W at each node."""
+        if self.in_time is None:
+            return self._assembled(temperature, time)
+        return self.nodal(self._factor(time))
+
+    def amplitudes(self, temperature: Array) -> Callable[[Array], Array]:
+        """A function from times to rows of amplitudes."""
+        if self.in_time is None:
+            return lambda times: np.array([self._assembled(temperature, time) for time in times.tolist()])
+        return lambda times: (self._factor(times) + 0 * times)[:, None]
+
+    def _factor(self, times: Array | float) -> Array:
+        assert self.in_time is not None
+        factor = self.in_time(At(NOWHERE.position, times))
+        if not (self.heats and self.cools):
+            self._note_signs(np.multiply.outer(self._signs, factor))
+        return factor
+
+    def nodal(self, amplitudes: Array) -> Array:
+        return amplitudes if self.in_time is None else self._shape * amplitudes
+
+    def _assembled(self, temperature: Array, time: float) -> Array:
+        if time in self._remembered:
+            return self._remembered[time]
+        blocks = list(self._integral.loads(temperature, time))
+        self._note_signs(_signs(blocks))
+        nodal = nodal_sum(blocks, self._size)
+        if "T" not in self.term.variables:
+            self._remembered[time] = nodal
+            if len(self._remembered) > _REMEMBERED_TIMES:
+                del self._remembered[next(iter(self._remembered))]
+        return nodal
+
+    def _note_signs(self, signs: Array) -> None:
+        self.heats, self.cools = self.heats or signs.max() > 0, self.cools or signs.min() < 0
+
+
+def _factors(density: Field) -> tuple[Field, Field] | None:
+    return (Field.uniform(density.key, 1.0), density) if density.variables == {"t"} else density.factors
+
+
+def _signs(blocks: list[Block]) -> Array:
+    """The signs of the least and of the greatest heat that a cell gets."""
+    heat = np.concatenate([[0.0], *(values.sum(axis=1) for _, values in blocks)])
+    return np.sign([heat.min(), heat.max()])
