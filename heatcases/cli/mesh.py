@@ -12,7 +12,7 @@ from heatcases.output.text import strict_json
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a mesh, a STEP or BREP file, or a case")
-    parser.add_argument("--unit", help="the unit of a mesh file's coordinates, such as mm (default: m)")
+    parser.add_argument("--unit", help="the unit of a mesh file's coordinates, such as mm (default: its own, or m)")
     parser.add_argument("--name", help="which of the meshes in a MED file")
     parser.add_argument("--out", metavar="DIR", help="draw the mesh and its groups to mesh.png in this folder")
     parser.add_argument("--json", action="store_true", help="print JSON, as under 'mesh' in a summary")

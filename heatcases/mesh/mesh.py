@@ -113,7 +113,10 @@ class Mesh:
         unit: str | None = None,
         refine: int = 0,
     ) -> Mesh:
-        """A mesh file, or STEP or BREP geometry to be meshed at `size`. `name` picks a mesh in a MED file."""
+        """A mesh file, or STEP or BREP geometry to be meshed at `size`. `name` picks a mesh in a MED file.
+
+        Without `unit`, an Abaqus or Nastran deck that states its unit of length is read as if that had been given.
+        """
         from heatcases.mesh.sources import from_file
 
         return from_file(file, name, size, cell, order, unit, refine)

@@ -17,6 +17,14 @@ class RawBlock:
     nodes: Array  # node numbers, one row an element
 
 
+@dataclass(frozen=True)
+class UnitStatement:
+    """A line of a deck that is about units."""
+
+    source: str  # its place and its words, for a message
+    unit: str | None  # of length, as `mesh.unit` takes it; None if the line names none that is understood
+
+
 @dataclass
 class RawMesh:
     """Elements of the highest dimension are the cells. Groups may overlap, and a name may stand in several tables."""
@@ -30,4 +38,6 @@ class RawMesh:
     face_groups: dict[str, list[tuple[int, ...]]] = field(default_factory=dict)
     node_groups: dict[str, Array] = field(default_factory=dict)
     scale: float | None = None  # metres in the file's unit, where the file states one
+    # Unlike `scale`, these set the mesh's unit, so that the coordinates in a case are the deck's own numbers.
+    unit_statements: list[UnitStatement] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # for the user: what was ignored or assumed

@@ -72,22 +72,28 @@ def from_file(
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
-    return _finished(make, str(path), cell, order, unit or "m", refine)
+    return _finished(make, str(path), cell, order, unit, refine)
 
 
 def _read(path: Path, name: str | None, simplices: bool, scale: float | None) -> Mesh:
+    """`scale` is the metres in the unit that the user gave, or None."""
     from heatcases.mesh.readers.formats import read_raw
+    from heatcases.mesh.readers.stated_units import stated_unit
     from heatcases.mesh.unify import unify
 
     raw = read_raw(path, name)
     mesh = unify(raw, simplices=simplices)
-    if raw.scale is not None and scale is not None and abs(raw.scale / scale - 1) > 1e-9:
-        # Meshers write "metres" whatever their user had in mind, so the user's word holds.
-        note = (
-            f"the file says that its unit is {raw.scale:g} m, but its coordinates were read in mesh.unit, {scale:g} m"
-        )
-        mesh = replace(mesh, notes=(*mesh.notes, note))
-    return _scaled(mesh, scale or raw.scale or 1.0)
+    if scale is None:
+        unit, notes = stated_unit(raw.unit_statements)
+        return _scaled(replace(mesh, unit=unit, notes=(*notes, *mesh.notes)), raw.scale or metres_in(unit))
+    # Meshers write "metres" whatever their user had in mind, so the user's word holds.
+    stated = [raw.scale, *(metres_in(each.unit) for each in raw.unit_statements if each.unit is not None)]
+    notes = [
+        f"the file says that its unit is {metres:g} m, but its coordinates were read in mesh.unit, {scale:g} m"
+        for metres in dict.fromkeys(stated)
+        if metres is not None and abs(metres / scale - 1) > 1e-9
+    ]
+    return _scaled(replace(mesh, notes=(*mesh.notes, *notes)), scale)
 
 
 def _scaled(mesh: Mesh, scale: float) -> Mesh:
@@ -100,14 +106,19 @@ def _size(size: object) -> float | None:
     return None if size is None else float(size)
 
 
-def _finished(make: Callable[[], Mesh], key: str, cell: str | None, order: int | None, unit: str, refine: int) -> Mesh:
+def _finished(
+    make: Callable[[], Mesh], key: str, cell: str | None, order: int | None, unit: str | None, refine: int
+) -> Mesh:
+    """With no `unit`, the mesh keeps the unit that `make` gave it."""
     if order is not None and (isinstance(order, bool) or not isinstance(order, Integral) or order not in (1, 2)):
         raise InputError(f"mesh.order: must be 1 or 2, not {order!r}")
     shapes = [shape for names in SHAPES.values() for shape in names]
     if cell is not None and cell not in shapes:
         raise InputError(f"mesh.cell: must be one of {', '.join(shapes)}, not {cell!r}")
     started = perf_counter()
-    mesh = replace(make(), unit=unit, scale=metres_in(unit))
+    mesh = make()
+    unit = unit or mesh.unit
+    mesh = replace(mesh, unit=unit, scale=metres_in(unit))
     seconds = perf_counter() - started
     if cell not in (None, mesh.kind.shape):
         raise InputError(f"mesh.cell: the mesh has {mesh.kind.shape} cells, which cannot be turned into {cell} cells")

@@ -17,9 +17,9 @@ MAX_REPEATS = 20  # of one included file
 _FORTRAN = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[dD]|(?=[+-]))([+-]?\d+)")
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, longest: int = 60) -> str:
     text = text.strip()
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= longest else text[: longest - 3] + "...")
 
 
 class Line(NamedTuple):
@@ -27,8 +27,12 @@ class Line(NamedTuple):
     number: int
     file: str  # empty in the main file, which the caller names
 
+    @property
+    def place(self) -> str:
+        return f"line {self.number} of {self.file!r}" if self.file else f"line {self.number}"
+
     def error(self, message: str) -> InputError:
-        return InputError(f"line {self.number}{f' of {self.file!r}' if self.file else ''}: {message}")
+        return InputError(f"{self.place}: {message}")
 
     def integers(self, fields: Sequence[str], least: int = 1) -> list[int]:
         try:

@@ -17,12 +17,13 @@ from heatcases.mesh.readers.abaqus.placement import placed
 from heatcases.mesh.readers.abaqus.scope import STRIDE, Body, Scope
 from heatcases.mesh.readers.abaqus.structure import Structure, sort_cards, unread
 from heatcases.mesh.readers.abaqus.surfaces import Surfaces
+from heatcases.mesh.readers.stated_units import statements_in
 
 _Item = TypeVar("_Item")
 
 
 def read(path: Path) -> RawMesh:
-    cards = read_cards(path)
+    cards, remarks = read_cards(path)
     notes = unread(cards)
     scopes, positions = _assemble(sort_cards(cards), notes)
     elements = scopes[0].all_elements
@@ -60,6 +61,7 @@ def read(path: Path) -> RawMesh:
             name: [tuple(node(np.array(face)).tolist()) for face in group] for name, group in faces.items() if group
         },
         node_groups={name: node(keys) for name, keys in node_sets.items()},
+        unit_statements=statements_in(remarks),
         notes=list(dict.fromkeys(notes)),
     )
 

@@ -76,22 +76,30 @@ def _card(line: Line, text: str) -> Card:
     return card
 
 
-def read_cards(path: Path) -> list[Card]:
+def read_cards(path: Path) -> tuple[list[Card], list[Line]]:
+    """The cards, and the lines of free text: comments, the heading, and whatever stands before the first keyword."""
     deck = Deck(path)
     cards: list[Card] = []
+    remarks: list[Line] = []
     for line in deck:
         text = line.text.strip()
-        if not text or text.startswith("**"):
+        if not text:
             continue
-        if text[0] == "*":
+        if text.startswith("**"):
+            remarks.append(line)
+        elif text[0] == "*":
             # A comma at the end may or may not announce more parameters.
             while text.endswith(",") and _GOES_ON.match(deck.peek()):
                 text += next(iter(deck)).text.strip()
             card = _card(line, text)
+            if card.keyword.startswith(("UNIT", "HEAD")):
+                remarks.append(line)
             if card.keyword != "INCLUDE":
                 cards.append(card)
             if card.keyword == "INCLUDE" or (card.keyword in _PARAMETERS and "INPUT" in card.parameters):
                 deck.include(card.required("INPUT"), line)
-        elif cards:
+        elif not cards or cards[-1].keyword.startswith("HEAD"):
+            remarks.append(line)
+        else:
             cards[-1].data.append(line)
-    return cards
+    return cards, remarks

@@ -11,8 +11,9 @@ from heatcases.errors import InputError
 from heatcases.mesh.raw import RawMesh
 from heatcases.mesh.readers import numbered
 from heatcases.mesh.readers.decks import Line
-from heatcases.mesh.readers.nastran.cards import Card, bulk_lines, cards
+from heatcases.mesh.readers.nastran.cards import Card, cards, read_sections
 from heatcases.mesh.readers.nastran.systems import in_basic_system
+from heatcases.mesh.readers.nastran.units import card_statements, text_statements
 
 # Each card's shape, and how many of its fields may hold nodes.
 _ELEMENTS = {
@@ -37,14 +38,15 @@ _ONLY_FROM_GMSH = {"pyramid14", "wedge18", "hexahedron27"}
 
 
 def read(path: Path) -> RawMesh:
-    lines, by_gmsh, closed = bulk_lines(path)
+    sections = read_sections(path)
+    by_gmsh, units = sections.by_gmsh, text_statements(sections.remarks)
     grids: list[Card] = []
     systems: dict[int, Card] = {}
     rows: dict[str, list[list[int]]] = defaultdict(list)
     properties: dict[tuple[int, int], list[int]] = defaultdict(list)
     others: Counter[str] = Counter()
     default_system = "0"
-    for card in cards(lines):
+    for card in cards(sections.bulk):
         if card.name in _ELEMENTS:
             kind, row, group = _element(_in_order(card), by_gmsh)
             rows[kind].append(row)
@@ -65,6 +67,7 @@ def read(path: Path) -> RawMesh:
             )
         else:
             others[card.name] += 1
+            units += card_statements(card)
     if not grids or not rows:
         raise InputError("it has no GRID cards or no elements; give the file that holds, or includes, the whole mesh")
     orders = {**numbered.UPRIGHTS_FIRST, **(numbered.GMSH_ORDERS if by_gmsh else {})}
@@ -73,9 +76,9 @@ def read(path: Path) -> RawMesh:
     groups = {(dimension, str(group)): np.array(members) for (dimension, group), members in sorted(properties.items())}
     numbers, positions = _nodes(grids, default_system, systems)
     notes = _notes(others)
-    if not closed and card.name in _ELEMENTS:
+    if not sections.closed and card.name in _ELEMENTS:
         notes += numbered.truncation_notes(numbers, blocks)
-    return RawMesh(numbers, positions, blocks, element_groups=groups, notes=notes)
+    return RawMesh(numbers, positions, blocks, element_groups=groups, unit_statements=units, notes=notes)
 
 
 def _in_order(card: Card) -> Card:

@@ -19,32 +19,45 @@ class Card:
     astray: Line | None = None  # a continuation that bears another card's mark
 
 
-def bulk_lines(path: Path) -> tuple[list[Line], bool, bool]:
-    """The bulk data without comments, whether gmsh wrote it, and whether ENDDATA closes it."""
+@dataclass(frozen=True)
+class Sections:
+    bulk: list[Line]  # without comments
+    remarks: list[Line]  # the comments, and the lines before BEGIN BULK
+    by_gmsh: bool
+    closed: bool  # by ENDDATA
+
+
+def read_sections(path: Path) -> Sections:
     deck = Deck(path)
     lines: list[Line] = []
+    remarks: list[Line] = []
     begun = by_gmsh = False
     for line in deck:
         if "$" in line.text:
             by_gmsh |= line.text.startswith("$ Created by Gmsh")
-            line = line._replace(text=line.text.partition("$")[0])
+            data, mark, comment = line.text.partition("$")
+            remarks.append(line._replace(text=mark + comment))
+            line = line._replace(text=data)
         start = line.text.lstrip()[:7].upper()
         if start == "ENDDATA":
             for later in deck:
                 if later.text.upper().startswith(("GRID", "BEGIN", "CTETRA", "CHEXA", "CPENTA", "CTRIA", "CQUAD")):
                     raise later.error("the mesh goes on after ENDDATA; remove either this part or the ENDDATA")
-            return lines, by_gmsh, True
+                if later.text.startswith("$"):
+                    remarks.append(later)
+            return Sections(lines, remarks, by_gmsh, closed=True)
         if start == "INCLUDE":
             deck.include(_included(line, deck), line)
         elif start.startswith("BEGIN"):
             if begun or line.text.upper().split() != ["BEGIN", "BULK"]:
                 raise line.error("superelements and further BEGIN sections are not read; export one flat model")
+            remarks += lines
             begun, lines = True, []
         elif start:
             lines.append(line)
     if begun or by_gmsh:
         raise line.error("there is no ENDDATA, so the file may be truncated; copy it again, or add that last line")
-    return lines, by_gmsh, False
+    return Sections(lines, remarks, by_gmsh, closed=False)
 
 
 def _included(line: Line, deck: Deck) -> str:
