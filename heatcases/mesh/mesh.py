@@ -46,11 +46,13 @@ class Mesh:
     scale: float = 1.0  # metres in one `unit`
     notes: tuple[str, ...] = ()  # what was done to the user's mesh; they become the run's warnings
     seconds: float = 0.0  # spent reading or generating
+    # The faces of each region that holds only one face of some of its cells; see `mesh.shell_faces`.
+    _shell_faces: Mapping[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", frozen(np.ascontiguousarray(self.nodes, dtype=float)))
         object.__setattr__(self, "cells", frozen(np.ascontiguousarray(self.cells, dtype=np.int32)))
-        for name in ("regions", "boundaries", "node_sets", "surfaces"):
+        for name in ("regions", "boundaries", "node_sets", "surfaces", "_shell_faces"):
             groups = {key: frozen(members, np.int64) for key, members in getattr(self, name).items()}
             object.__setattr__(self, name, MappingProxyType(groups))
 
@@ -183,6 +185,10 @@ class Mesh:
     def relabelled(self, **changes: Any) -> Mesh:
         """The same nodes and cells with other groups or notes, without working out their topology again."""
         assert not {"nodes", "cells", "kind"} & set(changes)
+        if "regions" in changes:
+            # A region that is defined anew, as by a `where`, is no longer the file's surface of that name.
+            kept = [name for name in self._shell_faces if changes["regions"].get(name) is self.regions[name]]
+            changes["_shell_faces"] = {name: self._shell_faces[name] for name in kept}
         mesh = replace(self, **changes)
         mesh.__dict__["topology"] = self.topology
         return mesh

@@ -36,6 +36,9 @@ class RawMesh:
     element_groups: dict[tuple[int, str], Array] = field(default_factory=dict)
     # Boundaries that are given as faces of cells: each face is a tuple of its corners' node numbers.
     face_groups: dict[str, list[tuple[int, ...]]] = field(default_factory=dict)
+    # For the element groups that are surfaces of shells: the element numbers, by the group's name and by the face,
+    # which is `shell_faces.POSITIVE` or `NEGATIVE`.
+    shell_faces: dict[tuple[str, int], Array] = field(default_factory=dict)
     node_groups: dict[str, Array] = field(default_factory=dict)
     scale: float | None = None  # metres in the file's unit, where the file states one
     # Unlike `scale`, these set the mesh's unit, so that the coordinates in a case are the deck's own numbers.

@@ -14,6 +14,7 @@ from heatcases.errors import InputError
 from heatcases.limits import check_nodes
 from heatcases.mesh.cells import CellType, cell_type
 from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.shell_faces import inherited_faces
 from heatcases.mesh.topology import chunks, offsets
 
 # Children, as nodes of the quadratic parent. A tetrahedron's core is cut along one of its three diagonals.
@@ -105,6 +106,7 @@ def subdivide(mesh: Mesh, kind: CellType, parents: Array, corners: Array, refere
         surfaces={tag: descendants(sides) for tag, sides in mesh.surfaces.items()},
         node_labels=None if labels is None else np.append(labels, labels.max() + 1 + np.arange(len(nodes) - old)),
         cell_labels=None,
+        _shell_faces=inherited_faces(mesh, parents),
     )
     node_sets = {}
     for name, node_set in sets.items():

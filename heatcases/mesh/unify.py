@@ -1,7 +1,7 @@
 """From a mesh as a file holds it to a mesh of one cell type. No cell is dropped, and each change leaves a note."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from heatcases.limits import check_nodes
 from heatcases.mesh.cells import cell_type
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.raw import RawBlock, RawMesh
+from heatcases.mesh.shell_faces import BOTH
 from heatcases.mesh.unify_cells import Cells, completed, mismatch, repeats, split
 from heatcases.mesh.unify_groups import members, with_groups
 from heatcases.mesh.unify_numbers import Numbering, consecutive, first_copies
@@ -53,15 +54,39 @@ def unify(raw: RawMesh, *, simplices: bool = False) -> Mesh:
         ranks = np.argsort(elements.numbers[places], kind="stable")
         cells, places = cells[ranks], places[ranks]
 
-    regions = {
-        name: np.flatnonzero(mask(own if originals is None else originals[own], len(elements.numbers))[places])
-        for name, own in members(raw, dimension, elements).items()
-    }
+    def cells_of(listed: Array) -> Array:
+        """A mask of the cells that lie in the elements at these places."""
+        return mask(listed if originals is None else originals[listed], len(elements.numbers))[places]
+
+    groups = members(raw, dimension, elements)
+    regions = {name: np.flatnonzero(cells_of(own)) for name, own in groups.items()}
+    faces = _one_sided(raw, groups, elements.numbers, cells_of, notes)
     labels = _cell_labels(elements.numbers, places)
-    mesh = Mesh(flat, cells, cell_type(shape, order), regions, cell_labels=labels, notes=tuple(notes))
+    mesh = Mesh(
+        flat, cells, cell_type(shape, order), regions, cell_labels=labels, notes=tuple(notes), _shell_faces=faces
+    )
     if order == 2:  # nodes were added, or lost with a collapsed edge
         used = _used(len(flat), [mesh.cells])
     return _compacted(with_groups(mesh, raw, nodes, parts, used), nodes.numbers, used)
+
+
+def _one_sided(
+    raw: RawMesh, groups: dict[str, Array], numbers: Array, cells_of: Callable[[Array], Array], notes: list[str]
+) -> dict[str, Array]:
+    """The faces of each region that holds only one face of some of its cells.
+
+    `groups` holds the regions as places among the elements, whose `numbers` are the file's.
+    """
+    found = {}
+    for name, own in groups.items():
+        if any((name, face) in raw.shell_faces for face in BOTH):
+            on_face = [own[np.isin(numbers[own], raw.shell_faces.get((name, face), ()))] for face in BOTH]
+            positive, negative = map(cells_of, on_face)
+            if (positive != negative).any():
+                found[name] = np.flatnonzero(np.column_stack([positive, negative]))
+    if "all" in found:
+        notes.append("regions.all is every cell with both its faces, not the surface 'all'; rename that surface")
+    return found
 
 
 def _nodes(raw: RawMesh) -> tuple[Numbering, Array]:

@@ -27,6 +27,11 @@ class Conditions:
     def __init__(self, mesh: Mesh, section: Section, values: Values) -> None:
         self.mesh, self.section, self.values = mesh, section, values
 
+    @property
+    def is_plate(self) -> bool:
+        """Whether the body has two faces. A revolved line is a disk or a pipe wall, and so has."""
+        return self.mesh.dimension + self.section.axisymmetric == 2
+
     def fixed(self, name: str, boundary: Boundary) -> Fixed:
         key, mesh = f"boundaries.{name}", self.mesh
         for other in _FLUXES:
@@ -56,13 +61,14 @@ class Conditions:
                 **place,
             )
 
-    def convection_off_faces(self, convection: Convection, region: str, cells: Array) -> Contribution:
+    def convection_off_faces(self, convection: Convection, region: str, cells: Array, share: float) -> Contribution:
+        """Convection from a rod's perimeter or a plate's faces. `share` is 1, or 0.5 for one face of a plate."""
         key = f"regions.{region}.convection"
         if self.section.faces is None and self.mesh.dimension == 1:
             raise InputError(f"{key}: needs the rod's perimeter; give model.perimeter")
         if self.section.faces is None:
             raise InputError(f"{key}: only a rod or a flat plate has faces of its own; put it on a boundary")
-        place = {"members": cells, "through_faces": True, "account": f"{region} (convection)"}
+        place = {"members": cells, "through_faces": True, "face_share": share, "account": f"{region} (convection)"}
         return self._convection(convection, key, place)
 
     def spread(self, power: Field, members: Array, sides: bool) -> Field:

@@ -9,10 +9,11 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.shell_faces import BOTH, faces_held, is_one_sided
 from heatcases.model.conditions import Conditions
 from heatcases.model.enthalpy import Enthalpy, melting
 from heatcases.model.fields import ANY, NOT_NEGATIVE, POSITIVE, At, Field
-from heatcases.model.problem import Problem, Region
+from heatcases.model.problem import Convection, Problem, Region
 from heatcases.model.terms import Conduction, Contribution, Storage, Supply
 from heatcases.model.values import TEMPERATURE, Values, is_list
 
@@ -23,6 +24,7 @@ _REPLACES = {
     "heat_capacity": ["specific_heat"],
     "specific_heat": ["heat_capacity"],
 }
+_HEATING = ("source", "power")
 
 
 @dataclass
@@ -39,16 +41,17 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
     given = {name: _read(region, f"regions.{name}", values, mesh.dimension) for name, region in problem.regions.items()}
     default = problem.time and problem.time.initial
     initial = None if default is None else values.field(default, "time.initial", TEMPERATURE, varies="x")
-    holders: dict[tuple[str, str], list[Array]] = {}
-    for cells, names in _overlaps(mesh, sorted(given, key=lambda name: name != "all")):
+    order = sorted(given, key=lambda name: name != "all")
+    conducting: dict[str, list[Array]] = {}
+    for cells, names in _overlaps(mesh, order):
         owner: dict[str, str] = {}
         for name in names:
             for key in given[name]:
                 for replaced in _REPLACES.get(key, ()):
                     owner.pop(replaced, None)
                 owner[key] = name
-        for key, name in owner.items():
-            holders.setdefault((key, name), []).append(cells)
+        if "conductivity" in owner:
+            conducting.setdefault(owner["conductivity"], []).append(cells)
         result.warnings += _inherited(owner, names)
         material = {key: given[name][key] for key, name in owner.items()}
         start = material.get("initial", initial)
@@ -62,23 +65,94 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
             for factors, melting_range in [([material[key] for key in sensible], None), *_latent(material, owner)]:
                 enthalpy = Enthalpy(factors, float(datum), values.absolute_zero)
                 result.stores.append(Storage(members=cells, enthalpy=enthalpy, melting_range=melting_range))
+    heating = {name: key for name in order for key in _HEATING if key in given[name]}
+    heated = _uncovered_faces(list(heating), conditions)
+    cooled = _uncovered_faces([name for name in order if "convection" in given[name]], conditions)
     for name, keys in given.items():
-        for key in ("conductivity", "source", "power", "convection"):
-            if (key, name) in holders:
-                parts = holders[key, name]
-                cells = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
-                result.terms.append(_term(key, name, keys[key], cells, conditions))
-            elif key in keys and name != "all":
+        terms: dict[str, list[Contribution]] = {}
+        if "conductivity" in keys:
+            terms["conductivity"] = _conduction(keys["conductivity"], conducting.get(name, []))
+        if name in heating:
+            terms[heating[name]] = _supply(heating[name], keys[heating[name]], name, heated[name], conditions)
+        if "convection" in keys:
+            terms["convection"] = _convection(keys["convection"], name, cooled[name], conditions)
+        for key, own in terms.items():
+            result.terms += own
+            if not own and name != "all":
                 result.warnings.append(f"regions.{name}.{key} has no effect: later regions cover all of its cells")
+    result.warnings += _replaced_heating(heating, conditions)
+    result.warnings += _faces_of_rods(list(cooled), conditions)
     return result
 
 
-def _term(key: str, name: str, value: Any, cells: Array, conditions: Conditions) -> Contribution:
-    if key == "conductivity":
-        return Conduction(members=cells, conductivity=value)
-    if key == "convection":
-        return conditions.convection_off_faces(value, name, cells)
-    return Supply(members=cells, density=value if key == "source" else conditions.spread(value, cells, sides=False))
+def _conduction(conductivity: tuple[tuple[Field, ...], ...], parts: list[Array]) -> list[Contribution]:
+    if not parts:
+        return []
+    cells = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
+    return [Conduction(members=cells, conductivity=conductivity)]
+
+
+def _supply(key: str, value: Field, name: str, uncovered: Array, conditions: Conditions) -> list[Contribution]:
+    """A source or a power cannot be halved between faces, so a region keeps it only where it keeps all its faces."""
+    kept = (uncovered == _faces(name, conditions)).all(axis=1)
+    cells = np.sort(conditions.mesh.regions[name][kept])
+    if not len(cells):
+        return []
+    return [Supply(members=cells, density=value if key == "source" else conditions.spread(value, cells, sides=False))]
+
+
+def _convection(convection: Convection, name: str, uncovered: Array, conditions: Conditions) -> list[Contribution]:
+    """One term for the cells where the region keeps both faces, and one for those where it keeps one."""
+    counts, terms = uncovered.sum(axis=1), []
+    for count in (2, 1):
+        cells = np.sort(conditions.mesh.regions[name][counts == count])
+        if len(cells):
+            terms.append(conditions.convection_off_faces(convection, name, cells, share=count / len(BOTH)))
+    return terms
+
+
+def _faces(name: str, conditions: Conditions) -> Array:
+    """A mask (the region's cell, face) of what the region holds. Only in a plate can that be less than all."""
+    held = faces_held(conditions.mesh, name)
+    return held if conditions.is_plate else np.ones_like(held)
+
+
+def _uncovered_faces(names: list[str], conditions: Conditions) -> dict[str, Array]:
+    """For each region, a mask (its cell, face) of what it holds and no later one of `names` does."""
+    mesh, uncovered = conditions.mesh, {}
+    covered = np.zeros((len(mesh.cells), len(BOTH)), dtype=bool)
+    for name in reversed(names):
+        cells, held = mesh.regions[name], _faces(name, conditions)
+        uncovered[name] = held & ~covered[cells]
+        covered[cells] |= held
+    return uncovered
+
+
+def _replaced_heating(heating: dict[str, str], conditions: Conditions) -> Iterator[str]:
+    """A heater on one face looks as if it should add to the heat that the plate itself makes.
+
+    `heating` has the key, source or power, of each region that gives one, in the order in which they take effect.
+    """
+    mesh, names = conditions.mesh, list(heating)
+    for place, later in enumerate(names):
+        if is_one_sided(mesh, later):
+            one_face = mesh.regions[later][~_faces(later, conditions).all(axis=1)]
+            for earlier in names[:place]:
+                both_faces = mesh.regions[earlier][_faces(earlier, conditions).all(axis=1)]
+                if np.isin(one_face, both_faces).any():
+                    yield (
+                        f"regions.{later}.{heating[later]} takes the place of regions.{earlier}.{heating[earlier]} "
+                        f"in the cells that they share, though {later} is one face; to have both, give their sum"
+                    )
+
+
+def _faces_of_rods(names: list[str], conditions: Conditions) -> Iterator[str]:
+    for name in names:
+        if is_one_sided(conditions.mesh, name) and not conditions.is_plate:
+            yield (
+                f"regions.{name}.convection acts on the whole of model.perimeter, though the file's surface {name} "
+                "is on one side of its elements"
+            )
 
 
 def _overlaps(mesh: Mesh, names: list[str]) -> Iterator[tuple[Array, list[str]]]:

@@ -48,6 +48,7 @@ class Factors:
                 name = _WORDS.get(type(term), "")
                 value = None if isinstance(term, Conduction) and len(fields) > 1 else _uniform(*fields)
             across = _uniform(section.faces if term.through_faces else section.depth)
+            across = across and across * term.face_share
             if name and value:
                 found.append((name, value))
             if name and value and across not in (None, 1):

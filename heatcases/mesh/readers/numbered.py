@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.raw import RawBlock
 from heatcases.mesh.unify_types import SHAPES, WIDTHS
+
+_Name = TypeVar("_Name")
 
 AXISYMMETRIC = "the file's elements are axisymmetric; set axisymmetric = true under [model]"
 
@@ -100,7 +103,7 @@ def faces_of(nodes: Array, corners: Sequence[int]) -> list[tuple[int, ...]]:
     return list(map(tuple, nodes[:, np.array(corners) - 1].tolist()))
 
 
-def gathered(pairs: Iterable[tuple[str, Array]]) -> dict[str, Array]:
+def gathered(pairs: Iterable[tuple[_Name, Array]]) -> dict[_Name, Array]:
     """Groups of one name, made one."""
     pieces = defaultdict(list)
     for name, members in pairs:

@@ -9,7 +9,9 @@ from skfem import BilinearForm
 
 from heatcases.analysis.solution import Solution
 from heatcases.arrays import Array
+from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.patches import measures
+from heatcases.mesh.shell_faces import faces_held
 from heatcases.model.problem import Boundary
 from heatcases.model.terms import Touching
 from heatcases.output.report.page import MAX_ROWS, Block, counted, heading, note, number, paragraph, table
@@ -39,6 +41,8 @@ def statement(solution: Solution, summary: Mapping[str, Any], mesh_picture: Sequ
         yield paragraph(f"Left out: {len(groups) - MAX_ROWS:,} more regions, boundaries and contacts.")
     if len(problem.regions) > 1:
         yield note("The region 'all' gives the defaults. Where others overlap, the later holds for each key it gives.")
+    if any(_one_face(solution.mesh, name) for name in problem.regions):
+        yield note("A region on one face convects from that face alone, and adds to a region on the opposite face.")
     yield paragraph(_insulated(solution))
     for index, term in enumerate(problem.terms[:MAX_ROWS], 1):
         side = (
@@ -111,7 +115,7 @@ def _groups(solution: Solution, sizes: Mapping[str, Any]) -> Iterator[tuple[str,
     problem, mesh = solution.problem, solution.mesh
     for name, region in problem.regions.items():
         size = f"{_size(sizes['regions'][name], mesh.dimension)}, {counted(len(mesh.regions[name]), 'cell')}"
-        yield f"Region {name}: {size}", f"regions.{name}", region
+        yield f"Region {name}: {size}{_one_face(mesh, name)}", f"regions.{name}", region
     for name, boundary in problem.boundaries.items():
         size = _size(sizes["boundaries"][name], mesh.dimension - 1)
         if not len(mesh.boundaries[name]):
@@ -122,6 +126,14 @@ def _groups(solution: Solution, sizes: Mapping[str, Any]) -> Iterator[tuple[str,
         if isinstance(term, Touching):
             name, size = str(term.account), _size(measures(mesh, term.members, sides=True).sum(), mesh.dimension - 1)
             yield f"Contact {name}: {size}", f"contacts.{name}", problem.contacts[name]
+
+
+def _one_face(mesh: Mesh, region: str) -> str:
+    """What to add to a caption, if the region is a surface on one face of a shell."""
+    single = ~faces_held(mesh, region).all(axis=1)
+    if not single.any():
+        return ""
+    return ", on one face" if single.all() else f", {single.sum():,} of them on one face"
 
 
 def _insulated(solution: Solution) -> str:
@@ -142,7 +154,8 @@ def _insulated(solution: Solution) -> str:
         text = f"Insulated, since no condition applies there: {size} of the boundary."
     faces = {1: "The rod's side passes", 2: "The two flat faces pass"}.get(mesh.dimension + model.section.axisymmetric)
     if faces and not solution.problem.terms:
-        text += f" {faces} no heat{' except by convection from a region' * any(t.through_faces for t in model.terms)}."
+        convects = any(term.through_faces for term in model.terms)
+        text += f" {faces} no heat except by convection from a region." if convects else f" {faces} no heat."
     return text
 
 

@@ -8,6 +8,7 @@ from support import decks
 from support.decks import sizes
 from support.meshes import distorted
 
+import heatcases as hc
 from heatcases import InputError
 from heatcases.mesh.readers.exodus import read
 from heatcases.mesh.unify import unify
@@ -141,6 +142,19 @@ def test_the_sides_of_shells(tmp_path):
         sets = [("face", [1], [2]), ("long", [1], [3]), ("short", [1], [4])]
         found = sizes(read(write(tmp_path / "a.e", points, [("a", kind, rows)], sets)))
         assert (list(found["regions"]), found["boundaries"]) == (["a", "face"], approx({"long": 2, "short": 1}))
+
+
+@pytest.mark.parametrize(
+    ("cooled", "temperature"), [(["up"], 5), (["down"], 5), (["both"], 2.5), (["up", "down"], 2.5)]
+)
+def test_a_side_of_a_shell_is_one_face(tmp_path, cooled, temperature):
+    """10 W leave a plate of 2 m², at h = 1 on each face that is cooled."""
+    points = np.column_stack([STRIP, np.zeros(6)])
+    sets = [("up", [1], [1]), ("down", [1], [2]), ("both", [1, 1], [1, 2])]
+    mesh = hc.Mesh.read(write(tmp_path / "a.e", points, [("a", "SHELL4", [[2, 3, 6, 5]])], sets, elem_num_map=[9]))
+    regions = dict.fromkeys(cooled, hc.Region(convection=hc.Convection(h=1, ambient=0)))
+    problem = hc.Problem(mesh=mesh, regions={"a": hc.Region(conductivity=1, power=10), **regions})
+    assert hc.solve(problem).temperature == approx(temperature)
 
 
 def test_triangles_whose_sides_are_in_doubt_are_noted(tmp_path):

@@ -16,8 +16,9 @@ from heatcases.mesh.readers.abaqus.cards import read_cards
 from heatcases.mesh.readers.abaqus.placement import placed
 from heatcases.mesh.readers.abaqus.scope import STRIDE, Body, Scope
 from heatcases.mesh.readers.abaqus.structure import Structure, sort_cards, unread
-from heatcases.mesh.readers.abaqus.surfaces import Surfaces
+from heatcases.mesh.readers.abaqus.surfaces import Surface, Surfaces
 from heatcases.mesh.readers.stated_units import statements_in
+from heatcases.mesh.shell_faces import BOTH
 
 _Item = TypeVar("_Item")
 
@@ -41,8 +42,9 @@ def read(path: Path) -> RawMesh:
     if len(scopes) > 2:
         for scope in scopes[1:]:
             _add(element_sets, scope.name, "instance", [each.block.numbers for each in scope.elements])
+    shell_faces: dict[tuple[str, int], Array] = {}
     for name, pieces in surfaces.items():
-        _add(element_sets, name, "surface", [keys for piece in pieces for keys in piece.elements])
+        shell_faces |= _add_shells(element_sets, name, pieces, notes)
         _add(node_sets, name, "surface", [keys for piece in pieces for keys in piece.nodes])
 
     nodes = numbered.joined(scope.body.nodes + scope.offset for scope in scopes)
@@ -60,6 +62,7 @@ def read(path: Path) -> RawMesh:
         face_groups={
             name: [tuple(node(np.array(face)).tolist()) for face in group] for name, group in faces.items() if group
         },
+        shell_faces={place: element(keys) for place, keys in shell_faces.items()},
         node_groups={name: node(keys) for name, keys in node_sets.items()},
         unit_statements=statements_in(remarks),
         notes=list(dict.fromkeys(notes)),
@@ -122,11 +125,31 @@ def _sets(scopes: list[Scope], kind: str) -> dict[str, Array]:
     return {name: np.unique(numbered.joined(pieces)) for name, pieces in _named(shown).items()}
 
 
-def _add(sets: dict[str, Array], name: str, what: str, pieces: list[Array]) -> None:
-    """Abaqus lets a surface or an instance share its name with a set that holds something else."""
+def _add(sets: dict[str, Array], name: str, what: str, pieces: list[Array]) -> str:
+    """Returns the name that it gets: a surface or an instance may share its own with a set of something else."""
     keys = np.unique(numbered.joined(pieces))
+    if not np.array_equal(sets.get(name, keys), keys):
+        name = f"{name} ({what})"
     if len(keys):
-        sets[name if np.array_equal(sets.get(name, keys), keys) else f"{name} ({what})"] = keys
+        sets[name] = keys
+    return name
+
+
+def _add_shells(
+    sets: dict[str, Array], name: str, pieces: list[Surface], notes: list[str]
+) -> dict[tuple[str, int], Array]:
+    """Add a surface's shells to the element sets, and return their keys by the set's name and the face."""
+    shells = [pair for piece in pieces for pair in piece.shells]
+    if not shells:
+        return {}
+    on_face = [np.unique(numbered.joined(keys for own, keys in shells if own == face)) for face in BOTH]
+    shared = name in sets
+    added = _add(sets, name, "surface", on_face)
+    if shared and not np.array_equal(*on_face):
+        notes.append(
+            f"{name!r} names both an element set and a surface on one face of shells; {added!r} stands for the surface"
+        )
+    return {(added, face): keys for face, keys in zip(BOTH, on_face, strict=True)}
 
 
 def _numbering(keys: Array) -> Callable[[Array], Array]:

@@ -7,6 +7,7 @@ from heatcases.mesh.raw import RawBlock
 from heatcases.mesh.readers import numbered
 from heatcases.mesh.readers.abaqus.cards import Card, fields
 from heatcases.mesh.readers.decks import quoted
+from heatcases.mesh.shell_faces import NEGATIVE, POSITIVE
 
 _FLAT = {3: "triangle", 6: "triangle", 4: "quad", 8: "quad", 9: "quad"}
 _SOLID = {4: "tetra", 10: "tetra", 5: "pyramid", 13: "pyramid", 6: "wedge", 15: "wedge"}
@@ -33,6 +34,8 @@ FACES: dict[str, list[tuple[int, ...]]] = {
     "wedge": [(1, 2, 3), (4, 6, 5), (1, 4, 5, 2), (2, 5, 6, 3), (3, 6, 4, 1)],
     "hexahedron": [(1, 2, 3, 4), (5, 8, 7, 6), (1, 5, 6, 2), (2, 6, 7, 3), (3, 7, 8, 4), (4, 8, 5, 1)],
 }
+# The face of a flat element that each label stands for. S1, S2, SN and SP are CalculiX's labels.
+SHELL_FACES = {"SPOS": POSITIVE, "S2": POSITIVE, "SP": POSITIVE, "SNEG": NEGATIVE, "S1": NEGATIVE, "SN": NEGATIVE}
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Elements:
 
     @property
     def labels(self) -> dict[str, tuple[int, ...]]:
-        """The corners that each label of a face stands for. None at all stand for the element itself."""
+        """The corners that each label of a face stands for. A label in `SHELL_FACES` may have none."""
 
         def counted(letters: str, first: int = 1) -> dict[str, tuple[int, ...]]:
             return {f"{letters}{number}": face for number, face in enumerate(self.faces, first)}

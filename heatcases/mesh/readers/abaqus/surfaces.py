@@ -10,16 +10,17 @@ from heatcases.arrays import Array
 from heatcases.errors import suggest
 from heatcases.mesh.readers import numbered
 from heatcases.mesh.readers.abaqus.cards import Card, fields
-from heatcases.mesh.readers.abaqus.elements import Elements
+from heatcases.mesh.readers.abaqus.elements import SHELL_FACES, Elements
 from heatcases.mesh.readers.abaqus.scope import STRIDE, Scope
 from heatcases.mesh.readers.decks import Line, quoted
+from heatcases.mesh.shell_faces import BOTH
 
 
 @dataclass
 class Surface:
     name: str
     faces: list[tuple[int, ...]] = field(default_factory=list)
-    elements: list[Array] = field(default_factory=list)  # shells that are in it as a whole
+    shells: list[tuple[int, Array]] = field(default_factory=list)  # a face, and the elements that have it there
     nodes: list[Array] = field(default_factory=list)
 
 
@@ -61,12 +62,13 @@ class Surfaces:
     def _add(self, surface: Surface, elements: Elements, chosen: Array, label: str, line: Line) -> None:
         block, labels = elements.block, elements.labels
         if not label and elements.family in ("shell", "rod"):
-            label = "SPOS"
+            surface.shells += [(face, block.numbers[chosen]) for face in BOTH]
+            return
         if label not in (*labels, "", "EDGE"):
             number = block.numbers[chosen][0] % STRIDE
             raise line.error(f"element {number} has no face {quoted(label)}; {suggest(label, labels)}")
         if labels.get(label) == ():
-            surface.elements.append(block.numbers[chosen])
+            surface.shells.append((SHELL_FACES[label], block.numbers[chosen]))
         elif numbered.dimension_of(block.type) < self._dimension:
             self._notes.append(f"the surface {surface.name!r} holds edges or ends that are no faces of cells; left out")
         elif label in labels:

@@ -12,6 +12,7 @@ from heatcases.mesh.raw import RawBlock, RawMesh
 from heatcases.mesh.readers import numbered
 from heatcases.mesh.readers.decks import MAX_COORDINATE, quoted
 from heatcases.mesh.readers.exodus.arrays import Arrays, damaged, opened
+from heatcases.mesh.shell_faces import NEGATIVE, POSITIVE
 
 # Exodus tells a type by its first three letters and its node count.
 _SHAPES = {
@@ -39,6 +40,7 @@ _SIDES: dict[str, list[tuple[int, ...]]] = {
     "wedge": [(1, 2, 5, 4), (2, 3, 6, 5), (1, 4, 6, 3), (1, 3, 2), (4, 5, 6)],
     "hexahedron": [(1, 2, 6, 5), (2, 3, 7, 6), (3, 4, 8, 7), (1, 5, 8, 4), (1, 4, 3, 2), (5, 6, 7, 8)],
 }
+_SHELL_FACES = (POSITIVE, NEGATIVE)  # sides 1 and 2
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,12 @@ def read(path: Path) -> RawMesh:
             for place, name in file.groups("ns", "num_node_sets", "node_ns")
         )
         groups = numbered.gathered((block.name, block.elements.numbers) for block in blocks)
-        for name, members in _side_sets(file, blocks, mesh).items():
-            groups[f"{name} (side set)" if name in groups else name] = members
+        surfaces = []
+        for (name, face), members in _side_sets(file, blocks, mesh).items():
+            region = f"{name} (side set)" if name in groups else name
+            mesh.shell_faces[region, face] = members
+            surfaces.append((region, members))
+        groups |= numbered.gathered(surfaces)
         mesh.element_groups = numbered.by_dimension(mesh.blocks, groups)
     return mesh
 
@@ -109,8 +115,8 @@ def _blocks(file: Arrays, nodes: Array) -> list[_Block]:
     return blocks
 
 
-def _side_sets(file: Arrays, blocks: list[_Block], mesh: RawMesh) -> dict[str, Array]:
-    """Add the faces to the mesh, and return the groups of elements that stand in a side set as a whole."""
+def _side_sets(file: Arrays, blocks: list[_Block], mesh: RawMesh) -> dict[tuple[str, int], Array]:
+    """Add the cells' facets to the mesh, and return the shells' numbers by the side set's name and the face."""
     sets = []
     for place, name in file.groups("ss", "num_side_sets", "elem_ss"):
         elements = file.indices(f"elem_ss{place}", file.count("num_elem"), None)
@@ -130,7 +136,7 @@ def _side_sets(file: Arrays, blocks: list[_Block], mesh: RawMesh) -> dict[str, A
             "sides 1 to 3 of the triangles are taken as their edges, though in a file with three axes 1 and 2 may "
             "mean a shell's faces; check the boundaries"
         )
-    whole = []
+    on_faces = []
     for name, block, rows, sides in entries:
         kind = block.elements.type
         shape, lower = numbered.shape_of(kind), numbered.dimension_of(kind) < top
@@ -141,7 +147,7 @@ def _side_sets(file: Arrays, blocks: list[_Block], mesh: RawMesh) -> dict[str, A
         for side in np.unique(sides):
             chosen = rows[sides == side]
             if not table[side]:
-                whole.append((name, block.elements.numbers[chosen]))
+                on_faces.append(((name, _SHELL_FACES[side]), block.elements.numbers[chosen]))
             elif lower:
                 mesh.notes.append(f"the side set {name!r} holds edges of {shape} elements, which are left out of it")
             else:
@@ -149,4 +155,4 @@ def _side_sets(file: Arrays, blocks: list[_Block], mesh: RawMesh) -> dict[str, A
                     numbered.faces_of(block.elements.nodes[chosen], table[side])
                 )
     mesh.notes = list(dict.fromkeys(mesh.notes))
-    return numbered.gathered(whole)
+    return numbered.gathered(on_faces)
