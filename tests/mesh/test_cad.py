@@ -68,6 +68,44 @@ def test_every_named_face_is_the_right_one_and_parts_name_their_solids(export):
     }
 
 
+def with_parts(path, *names):
+    """The file with these names for its assembly and then for its parts."""
+    text = path.read_text()
+    for name, ending in zip(names, ("", r"\.1", r"\.2"), strict=True):
+        text = re.sub(rf"'Open CASCADE STEP translator [\d.]+ \d+{ending}'", lambda _, name=name: f"'{name}'", text)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("written", "names"),
+    [
+        (["Plate 1/4 in", "Foam 3/4 in"], ["Plate 1/4 in", "Foam 3/4 in"]),
+        (["Foam/", "/Kühler/SOLID"], ["Foam/", "/Kühler/SOLID"]),
+        ([r"a\X\2Fb", r"\X2\00E9002F\X0\b"], ["a/b", "é/b"]),
+        (["Plate 1\n/4 in", "4 in"], ["Plate 1/4 in", "4 in"]),
+        (["2", ""], ["2", "2 (unnamed)"]),
+    ],
+)
+def test_parts_keep_their_whole_names(export, written, names):
+    blocks = export("blocks.step", BLOCKS[0], ("addBox", 10, 0, 0, 20, 10, 10))
+    mesh = mesh_cad(with_parts(blocks, "Wall 1/2", *written), size=0.01)
+    assert summarise(mesh)["regions"] == pytest.approx(dict(zip(names, [1e-6, 2e-6], strict=True)))
+
+
+def test_faces_keep_their_whole_names(export):
+    drawing = export("flat.step", ("addRectangle", 0, 0, 0, 10, 10), ("addRectangle", 10, 0, 0, 20, 10))
+    mesh = mesh_cad(with_parts(drawing, "A/B", "Plate 1/4 in", "Foam 3/4 in"), size=0.01)
+    assert summarise(mesh)["regions"] == pytest.approx({"Plate 1/4 in": 1e-4, "Foam 3/4 in": 2e-4})
+    path = export("block.step", ("addBox", 0, 0, 0, 10, 10, 10))
+    text = path.read_text()
+    for name in ("in/out", "way/out", "4"):
+        text = text.replace("ADVANCED_FACE(''", f"ADVANCED_FACE('{name}'", 1)
+    path.write_text(text)
+    areas = summarise(mesh_cad(path, size=0.01))["boundaries"]
+    assert areas == pytest.approx(dict.fromkeys(["in/out", "way/out", "4", "4 (unnamed)", "5", "6"], 1e-4))
+
+
 def test_overlapping_solids_are_noted(export):
     mesh = mesh_cad(export("a.brep", ("addBox", 0, 0, 0, 2, 1, 1), ("addBox", 1, 0, 0, 2, 1, 1)), size=1)
     assert summarise(mesh)["regions"] == pytest.approx({"1": 1, "2": 2})

@@ -59,8 +59,13 @@ def mesh_cad(
     frame = Frame(np.zeros(3), np.eye(3), length) if kind.dimension == 3 else _plane(layout, length, notes)
     plan = planned(layout, kind, None if size is None else size * scale / length, {})
 
+    names = origins.names or {}
+    taken = {(dimension, own) for (dimension, _), own in names.items()}
+
     def name(dimension: int, number: int) -> str:
-        return (origins.names or {}).get((dimension, number), str(number))
+        """What has no name goes by its number, and must not join something whose name is that number."""
+        unnamed = f"{number} (unnamed)" if (dimension, str(number)) in taken else str(number)
+        return names.get((dimension, number), unnamed)
 
     top = kind.dimension
     if origins.dropped and top == 3:

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from heatcases.errors import InputError
 
 LEVELS = 32  # of each of red, green and blue: few enough to survive rounding
+# gmsh joins the names along an assembly's tree with "/". This private-use letter stands for a slash within a name.
+_SLASH = "\ue02f"
 
 _STRING = r"'[^']*+(?:''[^']*+)*+'"
 _STATEMENT = re.compile(rf"\s*+#(\d{{1,18}})\s*=\s*(\w*)((?:[^';]++|{_STRING})*+);|(?:[^';]++|{_STRING})*+;?|.", re.S)
@@ -18,15 +20,22 @@ _STRUCTURE = re.compile("SOLID|BREP|SHELL|FACE_|_FACE|LOOP|EDGE|VERTEX|SHAPE_REP
 
 
 def painted(text: str) -> tuple[str, list[tuple[int, str]]]:
-    """The file with our colours in place of its own, and the dimension and name that each colour stands for."""
+    """The file with our colours in place of its own, and the dimension and name that each colour stands for.
+
+    Slashes in its names are disguised, for `last_name` to restore.
+    """
     text = re.sub(rf"({_STRING})|/\*.*?(?:\*/|\Z)", lambda match: match[1] or "", text, flags=re.S)
     needed: set[int] = set()
     defined, named, parts = set(), {}, []
     for statement in _STATEMENT.finditer(text):
         number, kind, body = statement.groups()
-        parts.append(f"\n#{number}=CARTESIAN_POINT('',(0.,0.,0.));" if "STYLED_ITEM" in (kind or "") else statement[0])
         if number is None:
+            parts.append(statement[0])
             continue
+        if "STYLED_ITEM" in kind:
+            parts.append(f"\n#{number}=CARTESIAN_POINT('',(0.,0.,0.));")
+        else:
+            parts.append(_without_slashes(statement[0]))
         defined.add(int(number))
         if _STRUCTURE.search(kind):
             needed.update(map(int, re.findall(r"#(\d{1,18})", re.sub(_STRING, "", body))))
@@ -41,6 +50,26 @@ def painted(text: str) -> tuple[str, list[tuple[int, str]]]:
     head, end, tail = "".join(parts).rpartition("ENDSEC")
     styles = _styles({number: labels[label] for number, label in named.items()}, max(defined, default=0) + 1)
     return head + styles + end + tail, list(labels)
+
+
+def last_name(path: str) -> str:
+    """The whole name of the part at the end of gmsh's path through the assembly of a `painted` file."""
+    return path.rpartition("/")[2].replace(_SLASH, "/").strip()
+
+
+def _without_slashes(entity: str) -> str:
+    """The entity with `_SLASH` for each slash, however it is spelt. Outside comments, only names hold one."""
+    if "/" not in entity and "\\" not in entity:
+        return entity
+
+    def replaced(match: re.Match[str]) -> str:
+        if match[1]:
+            codes = [f"{ord(_SLASH):04X}" if code == "002F" else code for code in re.findall("....", match[1])]
+            return f"\\X2\\{''.join(codes)}\\X0\\"
+        return match[0] if match[0].startswith("\\S") else _SLASH
+
+    # \S\/ is the spelling of another letter.
+    return re.sub(r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X\\2F|\\S\\/|/", replaced, entity)
 
 
 def colour_index(colour: Sequence[int]) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.gmsh.layout import CadFile, Origins, Tag
-from heatcases.mesh.gmsh.step import colour_index
+from heatcases.mesh.gmsh.step import colour_index, last_name
 
 # What exporters write where the author gave no name.
 _NAMELESS = re.compile(r"|NONE|Shapes|SOLID|COMPOUND|COMPSOLID|SHELL|FACE|EDGE|Open CASCADE STEP translator.*|=>.*")
@@ -95,7 +95,7 @@ def _names(file: CadFile, solids: list[Tag], faces: list[Tag]) -> dict[Tag, str]
     """A solid is named after its part in the assembly. Its own name tells the bodies of one part apart."""
     parts, own = {}, {}
     for tag in (*solids, *faces):
-        part = gmsh.model.getEntityName(*tag).rpartition("/")[2].strip()
+        part = last_name(gmsh.model.getEntityName(*tag))
         parts[tag] = "" if _NAMELESS.fullmatch(part) else part
         index = colour_index(gmsh.model.getColor(*tag)) if gmsh.model.getColor(*tag)[3] else 0
         dimension, name = file.labels[index - 1] if 0 < index <= len(file.labels) else (0, "")
@@ -108,6 +108,9 @@ def _names(file: CadFile, solids: list[Tag], faces: list[Tag]) -> dict[Tag, str]
         part, body = parts[tag], own[tag]
         if not part or not body or len(bodies[part]) == 1:
             names[tag] = part or body
+        elif len(bodies) == 1:
+            names[tag] = body
         else:
-            names[tag] = body if len(bodies) == 1 else f"{part}/{body}"
+            # Another part may have this very name, slash and all.
+            names[tag] = f"{part}/{body} (body)" if f"{part}/{body}" in bodies else f"{part}/{body}"
     return {tag: name for tag, name in names.items() if name}

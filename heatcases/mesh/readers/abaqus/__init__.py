@@ -18,7 +18,7 @@ from heatcases.mesh.readers.abaqus.scope import STRIDE, Body, Scope
 from heatcases.mesh.readers.abaqus.structure import Structure, sort_cards, unread
 from heatcases.mesh.readers.abaqus.surfaces import Surface, Surfaces
 from heatcases.mesh.readers.stated_units import statements_in
-from heatcases.mesh.shell_faces import BOTH
+from heatcases.mesh.shell_faces import BOTH, NEGATIVE, POSITIVE
 
 _Item = TypeVar("_Item")
 
@@ -145,7 +145,7 @@ def _add_shells(
     on_face = [np.unique(numbered.joined(keys for own, keys in shells if own == face)) for face in BOTH]
     shared = name in sets
     added = _add(sets, name, "surface", on_face)
-    if shared and not np.array_equal(*on_face):
+    if shared and not np.array_equal(on_face[POSITIVE], on_face[NEGATIVE]):
         notes.append(
             f"{name!r} names both an element set and a surface on one face of shells; {added!r} stands for the surface"
         )
