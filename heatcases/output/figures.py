@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from io import BytesIO
+from os.path import commonprefix
 from typing import TYPE_CHECKING, Any
 
 from heatcases.output.text import printable
@@ -34,6 +37,26 @@ def plain(name: object, limit: int = 32) -> str:
     if len(text) > limit:
         text = f"{text[: limit // 2]}…{text[1 - limit // 2 :]}"
     return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def distinct_labels(names: Sequence[str], limit: int = 32) -> list[str]:
+    """`plain` labels that differ wherever the names do. A label passes `limit` letters only if it must, to differ."""
+    labels = [plain(name, limit) for name in names]
+    for index in _repeated(labels):
+        name, reach = names[index], limit // 4
+        # Show the start, and the letters around the place where the name parts from the name most like it.
+        fork = max((len(commonprefix([name, other])) for other in names if other != name), default=0)
+        start, end = max(fork - reach, reach), max(fork + reach, 2 * reach)
+        gap, tail = "…" if start > reach else "", "…" if end < len(name) else ""
+        labels[index] = plain(f"{name[:reach]}{gap}{name[start:end]}{tail}", sys.maxsize)
+    for index in _repeated(labels):
+        labels[index] = plain(names[index], sys.maxsize)
+    return labels
+
+
+def _repeated(labels: Sequence[str]) -> list[int]:
+    counts = Counter(labels)
+    return [index for index, label in enumerate(labels) if counts[label] > 1]
 
 
 def colour(index: int) -> tuple[float, ...]:

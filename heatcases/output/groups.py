@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count, product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.mesh.mesh import Mesh
 from heatcases.output.fields import draw_mesh
-from heatcases.output.figures import colour, legend_below, new_figure, plain
+from heatcases.output.figures import colour, distinct_labels, legend_below, new_figure, plain
 from heatcases.output.regions import region_numbers
 from heatcases.output.views import CornerView, FlatView, View, figure_for
 
@@ -19,24 +20,55 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _GREY = (0.93, 0.93, 0.93)
-_TOLD_BY_COLOUR = 8  # more groups than this are numbered as well
+_TOLD_BY_COLOUR = 8  # more groups than this are tagged as well
+_LONGEST_TAG = 10  # letters of a name that can stand on its group without hiding it
+_LONGEST_LABEL = 80  # letters of a name in the legend; as many as Abaqus allows
+_TAG_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # I and O look like numbers
 _MAX_TAGS = 120
 _MAX_PROBE_NAMES = 25
 
 
 class _Key:
-    """The colours, tags and legend labels of a list of regions or of boundaries."""
+    """The colours, tags and legend labels of a list of regions or of boundaries.
 
-    def __init__(self, kind: str, names: Sequence[str], colours: Sequence[Sequence[float]], shown: Array) -> None:
+    A tag is the name that a case uses. A longer name gets the next of `spare_tags`, which the legend explains.
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        names: Sequence[str],
+        colours: Sequence[Sequence[float]],
+        shown: Array,
+        spare_tags: Iterator[str],
+    ) -> None:
         self.colours = np.array([*colours, _GREY])  # -1 stands for no group
-        numbered = len(shown) > _TOLD_BY_COLOUR
-        self.tags = {int(i): f"{kind[0].upper()}{n}" for n, i in enumerate(shown[:_MAX_TAGS], 1) if numbered}
-        self.labels = {int(i): f"{self.tags.get(i, kind)}: {plain(names[i])}" for i in shown}
+        self.tags: dict[int, str] = {}
+        labels = distinct_labels([names[index] for index in shown], _LONGEST_LABEL)
+        self.labels = {index: f"{kind}: {label}" for index, label in zip(shown.tolist(), labels, strict=True)}
+        # A region and a boundary may have the same number, so a boundary's tag has a frame.
+        self._frame = "black" if kind == "boundary" else "none"
+        if len(shown) > _TOLD_BY_COLOUR:
+            for index in shown[:_MAX_TAGS].tolist():
+                if len(names[index]) <= _LONGEST_TAG:
+                    self.tags[index] = plain(names[index], _LONGEST_LABEL)
+                else:
+                    self.tags[index] = next(spare_tags)
+                    self.labels[index] = f"{self.tags[index]} {self.labels[index]}"
 
     def tag(self, ax: Axes, index: int, point: Any) -> None:
         if index in self.tags:
-            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
+            box = {"facecolor": "white", "edgecolor": self._frame, "linewidth": 0.4, "alpha": 0.75, "pad": 0.9}
             ax.annotate(self.tags[index], point, ha="center", va="center", fontsize=6, bbox=box, zorder=5)
+
+
+def _spare_tags(names: Iterable[str]) -> Iterator[str]:
+    """[A], [B] ... [AA] and so on, without those that could be taken for one of the `names`."""
+    taken = {name.strip("[] ").upper() for name in names}
+    for length in count(1):
+        for letters in map("".join, product(_TAG_LETTERS, repeat=length)):
+            if letters not in taken:
+                yield f"[{letters}]"
 
 
 def groups_figure(
@@ -55,11 +87,13 @@ def groups_figure(
 
     names, numbers = region_numbers(mesh, regions)
     pale = [_GREY, *(0.6 + 0.4 * np.array(colour(i)) for i in range(len(names) - 1))]
-    region_key = _Key("region", names, pale, np.flatnonzero(np.bincount(numbers)))
+    spare_tags = _spare_tags([*names, *mesh.boundaries, *mesh.node_sets, *(probes or {})])
     listed = [name for name in boundaries if name in mesh.boundaries]
     edges = [*(name for name in mesh.boundaries if name not in listed), *listed]
     edges = [name for name in edges if len(mesh.boundaries[name])]
-    boundary_key = _Key("boundary", edges, [colour(i + 3) for i in range(len(edges))], np.arange(len(edges)))
+    strong = [colour(i + 3) for i in range(len(edges))]
+    boundary_key = _Key("boundary", edges, strong, np.arange(len(edges)), spare_tags)
+    region_key = _Key("region", names, pale, np.flatnonzero(np.bincount(numbers)), spare_tags)
     sides = [mesh.boundaries[name] for name in edges]
 
     if mesh.dimension == 1:
@@ -172,5 +206,5 @@ def _mark(ax: Axes, probes: Mapping[str, Array], project: Any) -> None:
     size = 9 if named else 4
     ax.plot(*points, "X", color="black", markeredgecolor="white", markeredgewidth=size / 12, markersize=size, zorder=6)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-    for name, point in zip(probes, points.T, strict=True) if named else ():
-        ax.annotate(plain(name), point, (6, 6), textcoords="offset points", fontsize=9, bbox=box, zorder=6)
+    for label, point in zip(distinct_labels(list(probes)), points.T, strict=True) if named else ():
+        ax.annotate(label, point, (6, 6), textcoords="offset points", fontsize=9, bbox=box, zorder=6)
