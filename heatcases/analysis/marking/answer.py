@@ -2,15 +2,17 @@
 
 Typed entries share one precision: so many decimals, or so many significant figures, as the longest of them shows.
 A bare 0, 1 or 0.4 therefore claims as much as its neighbours do. An entry may be rounded or cut off.
+An array whose entries are all short decimals is judged like the same numbers typed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from heatcases.analysis.marking.numbers import Number, is_power_of_ten
+from heatcases.analysis.marking.numbers import SMALLEST, Number, is_power_of_ten, number
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.limits import MAX_MAGNITUDE
@@ -57,22 +59,57 @@ def check_size(shape: Sequence[int]) -> None:
         )
 
 
-def from_array(array: Array, name: str = "") -> Answer:
-    """Judged to the precision of its type."""
+def from_array(array: Array, name: str = "", exact: Collection[float] = ()) -> Answer:
+    """Judged to the digits that its entries show, or else to the round-off of its type.
+
+    `exact` lists the values that were given as fractions, and so were not rounded.
+    """
     check_size(array.shape)
     if array.dtype.kind not in "fiu" or not array.size:
         raise InputError(
             f"{name or 'the array'} must hold real numbers, not {array.dtype if array.size else 'nothing'}"
         )
+    array = np.atleast_2d(array if array.ndim == 2 else array.squeeze())
     with np.errstate(all="ignore"):
-        values = np.atleast_2d(array if array.ndim == 2 else array.squeeze()).astype(float)
+        values = array.astype(float)
     for row, column in np.argwhere(~(np.abs(values) <= MAX_MAGNITUDE))[:1]:
         raise InputError(f"row {row + 1}, column {column + 1} holds {values[row, column]}, which no step can give")
-    if array.dtype.kind != "f":
-        return Answer(values, (Reading("exact whole numbers", 0 * values, 0 * values),), name)
-    # A few roundings, of the entry and of the larger numbers that may have cancelled in it.
-    doubt = float(np.finfo(array.dtype).eps) * (4 * np.abs(values) + np.median(np.abs(values).max(axis=1)))
-    return Answer(values, (Reading(f"the round-off of {array.dtype.name}", doubt, doubt),), name)
+    distinct = np.unique(array)
+    numbers = _as_typed(distinct, set(exact))
+    readings = []
+    if numbers is not None:
+        typed = from_numbers(numbers, np.searchsorted(distinct, array), Number(1.0))
+        values = typed.values
+        readings = [
+            each._replace(words=f"{each.words}, as its {array.dtype.name} entries show") for each in typed.readings
+        ]
+    if array.dtype.kind == "f":
+        # A few roundings, of the entry and of the larger numbers that may have cancelled in it.
+        doubt = float(np.finfo(array.dtype).eps) * (4 * np.abs(values) + np.median(np.abs(values).max(axis=1)))
+        readings.append(Reading(f"the round-off of {array.dtype.name}", doubt, doubt))
+    return Answer(values, tuple(readings), name)
+
+
+def _as_typed(entries: Array, exact: set[float]) -> list[Number] | None:
+    """Each entry in the fewest digits that give it. None if one needs all those of its type, as computed numbers do."""
+    if entries.dtype.kind != "f":
+        return [number(str(entry)) for entry in entries]
+    spellings, most_figures = [], 0
+    for entry in entries:
+        digits = Decimal(str(entry)).normalize()
+        figures = 0 if entry in exact else len(digits.as_tuple().digits)
+        if figures > np.finfo(entries.dtype).precision or 0 < abs(float(entry)) <= SMALLEST:
+            return None
+        spellings.append(str(entry))
+        most_figures = max(most_figures, figures)
+    # Python prints 1230 as 1230.0, which claims too much. But floats of one figure, such as 2000.0, are far more often
+    # exact than rounded, and must not pass for 2400.
+    if most_figures > 1:
+        spellings = [spelling.removesuffix(".0") for spelling in spellings]
+    return [
+        Number(float(entry)) if entry in exact else number(spelling)
+        for entry, spelling in zip(entries, spellings, strict=True)
+    ]
 
 
 def from_numbers(numbers: Sequence[Number], index: Array, scale: Number, name: str = "") -> Answer:

@@ -71,7 +71,7 @@ def read_grids(text: str, separator: str | None, wanted: Wanted) -> Iterator[Ans
     sections = [_Section()]
     for line in sorted({*marked, *rows}):
         source, row = lines[line - 1], rows.get(line)
-        if row and any(cell in ("...", "…", "..") for cell in row.cells) or source.split() == [":", ":"]:
+        if row and any(cell in ("...", "…", "..", "⋯", "⋮") for cell in row.cells) or source.split() == [":", ":"]:
             raise InputError(ELIDED)
         if row and any(map(_is_number, row.cells)) and not _SHAPE.search(source[:200]):
             sections[-1].blocks[-1].append(row)

@@ -11,8 +11,12 @@ from typing import NamedTuple
 from heatcases.errors import InputError
 from heatcases.limits import MAX_MAGNITUDE
 
+SMALLEST = 1e-200  # no step gives a number so small, other than zero
+
 _DECIMAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _SIGNS = str.maketrans({"×": "*", "·": "*", "⁄": "/", "^": "**", "π": "pi"})
+_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LOWERED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _OPERATORS: dict[type, Callable[[float, float], float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -36,11 +40,12 @@ class Number(NamedTuple):
 def number(text: str, names: Mapping[str, float] | None = None) -> Number:
     """A decimal, a fraction or a short formula."""
     plain = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", re.sub(r"(?<=\d) ?π", "*π", text.strip())).translate(_SIGNS)
+    plain = _SUPERSCRIPT.sub(lambda power: f"**({power[0].translate(_LOWERED)})", plain)
     try:
         if len(plain) > 200:
             raise ValueError
         found = _decimal(plain) if _DECIMAL.fullmatch(plain) else _formula(plain, names or {})
-        if found.value and not 1e-200 < abs(found.value) <= MAX_MAGNITUDE:
+        if found.value and not SMALLEST < abs(found.value) <= MAX_MAGNITUDE:
             raise ValueError
     except (ValueError, SyntaxError, ArithmeticError, LookupError):
         raise InputError(f"{text.strip()[:40]!r} is not a finite number, a fraction or a formula in numbers") from None

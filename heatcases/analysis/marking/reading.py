@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from heatcases.analysis.marking.answer import MAX_BYTES, Answer, check_size, fro
 from heatcases.analysis.marking.binaries import read_binary
 from heatcases.analysis.marking.grids import Wanted, read_grids
 from heatcases.analysis.marking.literals import read_literals
+from heatcases.analysis.marking.live_editor import as_command_window
 from heatcases.errors import InputError
 from heatcases.files import decode, read_bytes
 from heatcases.sheets import SEPARATORS, TIDY
@@ -74,18 +76,25 @@ def _from_object(source: Any) -> Answer:
         check_size(source.shape)
         return from_array(source.toarray())
     try:
-        array = np.asarray(source)
+        array, exact = np.asarray(source), []
         if array.dtype == object and array.ndim:  # fractions, or SymPy's numbers
+            exact = [float(entry) for entry in array.flat if not isinstance(entry, int | float | Decimal)]
             array = array.astype(float)
     except (TypeError, ValueError, OverflowError):
         raise InputError("must be a path, text, or an array of numbers whose rows are of one length") from None
-    return from_array(array)
+    return from_array(array, exact=exact)
 
 
 def _from_text(text: str, wanted: Wanted) -> list[Answer | InputError]:
     if "\0" in text:
         raise InputError("is neither text, a .npy file nor a .mat file; save it as CSV")
-    literals, rest = read_literals(re.sub(r" {40,}", " " * 40, text.translate(TIDY)))
+    text, notes = as_command_window(re.sub(r" {40,}", " " * 40, text.translate(TIDY)))
+    found = _arrays_in(text, wanted)
+    return [replace(each, notes=(*each.notes, *notes)) if isinstance(each, Answer) else each for each in found]
+
+
+def _arrays_in(text: str, wanted: Wanted) -> list[Answer | InputError]:
+    literals, rest = read_literals(text)
     attempts = []
     # Only the size tells whether 8,33 is one number or two.
     for separator in (None, *SEPARATORS):
