@@ -8,6 +8,7 @@ import pytest
 from heatcases.errors import InputError
 from heatcases.mesh.gmsh.cad import mesh_cad
 from heatcases.mesh.gmsh.process import run
+from heatcases.mesh.patches import measures
 from heatcases.mesh.refine import refined
 from heatcases.mesh.summary import summarise
 
@@ -37,8 +38,9 @@ def test_a_step_file_is_in_its_own_unit_and_the_size_in_the_users(export):
 def test_touching_solids_of_a_brep_file_are_joined(export, scale, length):
     mesh = mesh_cad(export("blocks.brep", *BLOCKS), size=4, scale=scale)
     areas = summarise(mesh)["boundaries"]
-    assert sum(areas.values()) == pytest.approx((600 + 700 - 2 * 50) * length**2)
-    assert sum(map(len, mesh.boundaries.values())) == len(mesh.topology.outer)
+    sides = np.unique(np.concatenate(list(mesh.boundaries.values())))
+    assert measures(mesh, sides, sides=True).sum() == pytest.approx((600 + 700 - 2 * 50) * length**2)
+    assert len(sides) == len(mesh.topology.outer)
     assert areas["2"] == pytest.approx(50 * length**2)
     assert "7" not in areas
 
@@ -56,16 +58,16 @@ def test_names_in_the_file_name_the_groups(export):
 
 def test_every_named_face_is_the_right_one_and_parts_name_their_solids(export):
     path = export("blocks.step", *BLOCKS)
-    numbered, count = mesh_cad(path, size=0.004), iter(range(1, 13))
+    count = iter(range(1, 13))
     text = re.sub(r"ADVANCED_FACE\(''", lambda _: rf"ADVANCED_FACE('\X2\00E9\X0\;{next(count)}'", path.read_text())
     path.write_text(
         re.sub(r"Open CASCADE STEP translator [\d.]+ \d+\.2", "Fin", text).replace("BREP(''", "BREP('Body1'")
     )
     mesh = mesh_cad(path, size=0.004)
     assert set(mesh.regions) == {"Body1", "Fin"}
-    assert summarise(mesh)["boundaries"] == {
-        f"é;{key}": area for key, area in summarise(numbered)["boundaries"].items()
-    }
+    # In mm². The seventh face lies on half of the second.
+    areas = {1: 100, 2: 50, 3: 100, 4: 100, 5: 100, 6: 100, 8: 50, 9: 100, 10: 100, 11: 200, 12: 200}
+    assert summarise(mesh)["boundaries"] == pytest.approx({f"é;{key}": 1e-6 * area for key, area in areas.items()})
 
 
 def with_parts(path, *names):
@@ -104,6 +106,31 @@ def test_faces_keep_their_whole_names(export):
     path.write_text(text)
     areas = summarise(mesh_cad(path, size=0.01))["boundaries"]
     assert areas == pytest.approx(dict.fromkeys(["in/out", "way/out", "4", "4 (unnamed)", "5", "6"], 1e-4))
+
+
+# A chip on a board, a pillar through the board, and a lid above them that touches nothing: each a corner and sides.
+STACK = [(0, 0, 0, 20, 10, 2), (2, 2, 2, 10, 6, 1), (18, 4, -1, 1, 1, 4), (0, 0, 5, 20, 10, 2)]
+
+
+def test_names_stay_on_their_solids_and_faces_when_others_are_cut(export):
+    path = export("stack.step", *(("addBox", *box) for box in STACK))
+    solids, faces = iter(range(4)), iter(range(24))
+    text = re.sub(r"BREP\(''", lambda _: f"BREP('s{next(solids)}'", path.read_text())
+    path.write_text(re.sub(r"ADVANCED_FACE\(''", lambda _: f"ADVANCED_FACE('f{next(faces)}'", text))
+    mesh = mesh_cad(path, size=0.005, order=1)
+    assert summarise(mesh)["regions"] == pytest.approx({"s0": 398e-9, "s1": 60e-9, "s2": 4e-9, "s3": 400e-9})
+    # A box lists its faces at the low and the high end of x, then of y, then of z. The chip's underside is covered.
+    assert set(mesh.boundaries) == {f"f{number}" for number in range(24)} - {"f10"}
+    for name, sides in mesh.boundaries.items():
+        box, face = divmod(int(name[1:]), 6)
+        axis, high = divmod(face, 2)
+        plane = STACK[box][axis] + high * STACK[box][3 + axis]
+        assert 1000 * mesh.nodes[mesh.side_nodes(sides), axis] == pytest.approx(plane), name
+
+
+def test_every_outer_face_of_an_assembly_has_a_number(export):
+    mesh = mesh_cad(export("stack.step", *(("addBox", *box) for box in STACK[:2] + STACK[3:])), size=0.005, order=1)
+    assert set(np.concatenate(list(mesh.boundaries.values()))) == set(mesh.topology.outer)
 
 
 def test_overlapping_solids_are_noted(export):

@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 
 import gmsh
@@ -11,6 +12,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
+from heatcases.mesh.gmsh.jobs.fragments import Fragments, fragmented
 from heatcases.mesh.gmsh.layout import CadFile, Origins, Tag
 from heatcases.mesh.gmsh.step import colour_index, last_name
 
@@ -22,7 +24,6 @@ def draw(file: CadFile) -> Origins:
     """The file's solids, or else its faces, joined where they touch. STEP arrives in millimetres."""
     occ = gmsh.model.occ
     gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
-    gmsh.option.setNumber("Geometry.OCCBooleanPreserveNumbering", 0)  # with it, the map loses some faces
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"geometry.{file.format}"
         path.write_bytes(file.content)
@@ -39,20 +40,47 @@ def draw(file: CadFile) -> Origins:
     loose = [face for face in gmsh.model.getEntities(dimension - 1) if face not in walls]
     given = [*solids, *walls, *loose]
     names = _names(file, solids, [*walls, *loose])
-    parts = occ.fragment(given, [])[1] if len(solids) + len(loose) > 1 else [[tag] for tag in given]
-    occ.synchronize()
-    sources: dict[int, dict[int, list[int]]] = {dimension: defaultdict(list), dimension - 1: defaultdict(list)}
-    for (own, source), part in zip(given, parts, strict=True):
-        for _, tag in part:
-            sources[own][tag].append(source)
+    unchanged = [[tag] for tag in given]
+    parts = fragmented(given) if len(solids) + len(loose) > 1 else Fragments(unchanged, unchanged)
     # A loose face that lies on a solid has marked a patch of it. Construction geometry elsewhere is dropped.
     for lower in range(dimension - 1, -1, -1):
         used = {tag for _, above in gmsh.model.getEntities(lower + 1) for tag in _held(lower + 1, above)}
         occ.remove([tag for tag in gmsh.model.getEntities(lower) if tag not in used])
         occ.synchronize()
-    faces = {tag: sources[dimension - 1][tag] for _, tag in gmsh.model.getEntities(dimension - 1)}
-    dropped = len({tag for _, tag in loose}.difference(*faces.values()))
-    return Origins(dimension, dict(sources[dimension]), faces, names=names, dropped=dropped)
+    faces = _sources(given, parts.actual, dimension - 1)
+    kept = [tag for _, tag in gmsh.model.getEntities(dimension - 1)]
+    dropped = len({tag for _, tag in loose}.difference(*(faces.get(tag, ()) for tag in kept)))
+    groups = _face_groups(given, parts, names, dimension - 1)
+    return Origins(dimension, _sources(given, parts.actual, dimension), groups, names=names, dropped=dropped)
+
+
+def _sources(given: list[Tag], parts: list[list[Tag]], dimension: int) -> dict[int, list[int]]:
+    """For each new entity of this dimension, the numbers of the `given` ones that have it among their `parts`."""
+    sources = defaultdict(list)
+    for (own, source), part in zip(given, parts, strict=True):
+        if own == dimension:
+            for _, tag in part:
+                sources[tag].append(source)
+    return dict(sources)
+
+
+def _face_groups(given: list[Tag], parts: Fragments, names: Mapping[Tag, str], dimension: int) -> dict[int, list[int]]:
+    """For each face of the model, the numbers of its boundaries. A number in `names` stands for that name.
+
+    A name must be on the face that has it in the file. A bare number means nothing in the file, but case files use
+    it, so it stays on the face that gmsh reports. A face that gets neither is numbered on from the last.
+    """
+    actual, reported = (_sources(given, each, dimension) for each in (parts.actual, parts.reported))
+    spare = count(1 + max(number for own, number in given if own == dimension))
+    groups = {}
+    for _, tag in gmsh.model.getEntities(dimension):
+        named = [number for number in actual.get(tag, ()) if (dimension, number) in names]
+        bare = [number for number in reported.get(tag, ()) if (dimension, number) not in names]
+        if named:
+            groups[tag] = named + [number for number in bare if number in actual[tag]]
+        else:
+            groups[tag] = bare or [next(spare)]
+    return groups
 
 
 def project(file: CadFile, points: Array, members: Mapping[int, Array]) -> Array:
