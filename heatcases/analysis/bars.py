@@ -15,6 +15,9 @@ from heatcases.mesh.refine import departures
 
 ONE_HALVING = 2.5  # times the change; enough if each halving leaves up to 0.6 of the error, as at a re-entrant corner
 _MARGIN = 1.15
+# Of the range of temperatures. A load that reaches a sliver into a cell changes the field alike at each halving, until
+# the sliver is resolved. So small a change is not taken for one that never ends.
+_SLIVER = 1e-3
 _UNSETTLED = 0.1  # of the response to the last jump: where a halving still changes it by more, it is not resolved
 
 
@@ -43,6 +46,8 @@ class Comparison:
         # What one halving leaves of the error: at the worst singularity, and where all is smooth.
         settling = len(changes) > 1 and changes[0].max() > 100 * noise
         slowest, fastest = float(changes[1].max() / changes[0].max()) if settling else 0.0, 4.0**-first.mesh.order
+        if first._load_doubt and changes[-1].max() < _SLIVER * first._range:
+            slowest = min(slowest, 0.9)
         parents, between_nodes = self._places
         unseen = between_nodes * changes[-1][parents] + load_allowance(levels[-1])
         probes = {

@@ -12,7 +12,7 @@ from heatcases.analysis.levels import finer_in_space, finer_in_time
 from heatcases.analysis.orders import trend
 from heatcases.analysis.singularities import endless_flows
 from heatcases.analysis.solution import Solution
-from heatcases.analysis.solve import Progress, silent, solve
+from heatcases.analysis.solve import Progress, Run, silent, solve
 from heatcases.errors import InputError, SolveError
 from heatcases.limits import MAX_STEPS, check_nodes
 from heatcases.mesh.mesh import Mesh
@@ -21,6 +21,7 @@ from heatcases.model.problem import Problem
 from heatcases.model.schedule import ADAPTIVE_SCHEME
 from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.timeline import kink_count
+from heatcases.solvers.transient import Refinement
 
 _MOST_LEVELS = 30
 # What a few seconds pay for: the nodes of a linear, steady solve in 1D, 2D and 3D.
@@ -155,7 +156,7 @@ def _solutions(problem: Problem, in_space: bool, count: int, report: Progress) -
     for level in range(1, count + 1):
         report(f"Level {level} of {count}", (level - 1) / count)
         try:
-            solution = solve(problem)
+            solution = Run(problem, silent, refinement=Refinement(study=not in_space)).solve()
         except (InputError, SolveError) as error:
             if level > 1:
                 error.add_note(f"at level {level} of {count}")

@@ -91,11 +91,11 @@ def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspe
     for level in range(1, halvings + 1):
         problem = finer_in_space(problem)
         assert problem.time is not None
-        if problem.time.step is not None and problem.time.scheme != "explicit":
+        explicit = problem.time.scheme == "explicit"  # whose steps have shrunk with the cells already
+        if problem.time.step is not None and not explicit:
             problem = finer_in_time(problem, solution)
         # Every step is halved, also one that a saved time or a kink had cut shorter than the tolerance asked.
         landings = np.linspace(times[:-1], times[1:], 2**level + 1).ravel()
-        explicit = problem.time.scheme == "explicit"  # whose steps have shrunk with the cells already
         refinement = Refinement() if explicit else Refinement(landings, 4.0**-level)
         runs.append(Run(problem, progress if level == halvings else silent, refinement=refinement))
     comparison, bars = Comparison(), []

@@ -22,7 +22,7 @@ class Flows:
         self._rows = [self._model.accounts.index(fixed.name) for fixed in self._model.fixed]
         claims = sum((1 * mask(fixed.nodes, system.size) for fixed in self._model.fixed), np.zeros(system.size, int))
         self._shared = claims > 1
-        self._meeting = self._team.any(self._shared.any())
+        self.meeting = self._team.any(self._shared.any())  # whether fixed boundaries share any node
         # Where two fixed boundaries cover the same facet, its heat is the later one's.
         self._sides: list[Array] = []
         taken = np.zeros(0, dtype=int)
@@ -55,7 +55,7 @@ class Flows:
     def exchanged(self, state: State) -> Array:
         """For each account, the watts gained when shared nodes are divided by the local flux. They sum to nil."""
         totals = np.zeros(len(state.supplied))
-        if self._meeting:
+        if self.meeting:
             guesses = np.array([self._guess(own, state) for own in self._facets])
             totals[self._rows] = self._team.add(guesses.sum(axis=1) - self._shares @ guesses.sum(axis=0))
         return totals

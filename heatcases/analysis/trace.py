@@ -21,21 +21,23 @@ class Recorder:
         self._system, self._flows, self._probes, self._sudden = system, flows, probes, sudden
         self._scheme, self._held = SCHEMES[system.model.schedule.scheme], np.flatnonzero(system.held)
         self.times: list[float] = []
-        self._rows: list[Array] = []  # the lowest and highest temperatures, the probes, and the flows
+        self._rows: list[Array] = []  # the lowest and highest temperatures, the probes, the flows and the sources
         self.exchanged = np.zeros(len(system.model.accounts) + 1)  # `Flows.exchanged`, in joules since t = 0
         self._last: tuple[State | None, Array] = None, self.exchanged
 
     def step(self, step: Step, end: float, stop: Stop | None) -> None:
         """The flows take the rate of storing from the step's own stages, which needs no solve."""
-        final, scheme = step.stages[-1], self._scheme
-        for weight, stage in zip(scheme.stages[-1], step.stages, strict=True):
-            if weight:
-                self.exchanged = self.exchanged + step.length * weight * self._exchanged(stage)
-        start = step.stages[0].stored[self._held]
-        changes = (stage.stored[self._held] - start for stage in step.stages)
-        storing = sum(weight * change for weight, change in zip(scheme.end_slope, changes, strict=True)) / step.length
-        flows = self._flows.by_account(final.supplied, final.outflow[self._held] + storing) + self._exchanged(final)
-        self._add(final, end, flows)
+        final, flows = step.stages[-1], step.stages[-1].supplied
+        if self._system.model.fixed:
+            stored = np.array([stage.stored[self._held] for stage in step.stages])
+            storing = self._scheme.end_slope @ (stored - stored[0]) / step.length
+            flows = self._flows.by_account(flows, final.outflow[self._held] + storing)
+        if self._flows.meeting:
+            for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
+                if weight:
+                    self.exchanged = self.exchanged + step.length * weight * self._exchanged(stage)
+            flows = flows + self._exchanged(final)
+        self._add(final, end, flows, step.limits)
         self._sudden.step(step.stages[0], final, end, stop)
 
     def _exchanged(self, state: State) -> Array:
@@ -47,17 +49,16 @@ class Recorder:
         """At a saved time the record takes the very flows that are saved."""
         if self.times:
             del self.times[-1], self._rows[-1]
-        self._add(state, time, flows)
+        self._add(state, time, flows, self._system.team.limits(state.temperature))
 
-    def _add(self, state: State, time: float, flows: Array) -> None:
-        team = self._system.team
+    def _add(self, state: State, time: float, flows: Array, limits: tuple[float, float]) -> None:
         self.times.append(time)
-        probes = team.add(self._probes @ state.temperature)
-        self._rows.append(np.concatenate([team.limits(state.temperature), probes, flows[:-1] + 0.0]))
+        probes = self._system.team.add(self._probes @ state.temperature)
+        self._rows.append(np.concatenate([limits, probes, flows]))
 
     def columns(self) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
         """The probes and the heat flows, by name."""
-        model, (_, _, *columns) = self._system.model, np.array(self._rows).T.tolist()
+        model, (_, _, *columns, _) = self._system.model, (np.array(self._rows).T + 0.0).tolist()
         probes, flows = columns[: len(model.probes)], columns[len(model.probes) :]
         return dict(zip(model.probes, probes, strict=True)), dict(zip(model.accounts, flows, strict=True))
 

@@ -248,7 +248,11 @@ def _gauss_rule(dimension: int, count: int, degree: int) -> tuple[Array, Array, 
     else:
         values, slopes = np.array([(1 - s) ** 2, 2 * s * (1 - s), s**2]), np.array([2 * s - 2, 2 - 4 * s, 2 * s])
     return (
-        reduce(np.kron, [weights / 2] * dimension),
-        reduce(np.kron, [values] * dimension),
-        [reduce(np.kron, [slopes if own == axis else values for own in range(dimension)]) for axis in range(dimension)],
+        _product([weights / 2] * dimension),
+        _product([values] * dimension),
+        [_product([slopes if own == axis else values for own in range(dimension)]) for axis in range(dimension)],
     )
+
+
+def _product(factors: list[Array]) -> Array:
+    return reduce(lambda left, right: np.kron(left, right), factors)

@@ -2,7 +2,6 @@
 
 import ast
 from collections.abc import Collection, Iterator
-from functools import reduce
 
 from heatcases.model.expressions import names_in
 
@@ -33,7 +32,10 @@ def separated(tree: ast.expr, constants: Collection[str]) -> tuple[ast.expr, ast
 
 
 def _product(factors: list[ast.expr]) -> ast.expr:
-    return reduce(lambda left, right: ast.BinOp(left, ast.Mult(), right), factors, _ONE)  # type: ignore[arg-type]
+    product: ast.expr = _ONE
+    for factor in factors:
+        product = ast.BinOp(product, ast.Mult(), factor)
+    return product
 
 
 def _factors(tree: ast.expr) -> list[ast.expr]:

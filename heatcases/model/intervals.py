@@ -204,7 +204,7 @@ def _polynomial(a: Enclosure, exponent: int) -> Enclosure:
 
 def _power(a: Enclosure, b: Enclosure) -> Enclosure:
     if not _is_number(b):
-        result = np.exp(b * np.log(abs(a)))  # type: ignore[call-overload]
+        result = np.exp(b * np.log(abs(a)))
         # A negative base has only whole exponents, as in (-1)**floor(t), and their parity gives the sign.
         return _where(a < 0, result * (1 - 2 * (b % 2)), result)
     exponent = float(b.low)

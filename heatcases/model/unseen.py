@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from heatcases.arrays import Array
+from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.subcells import DEGREE
 from heatcases.model.cautions import UNCOVERED, rough_position
 from heatcases.model.extent import Extent
@@ -15,7 +17,8 @@ from heatcases.model.terms import Supply
 
 # Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.
 _TO_FIND = Accuracy(1e-6, 1e-6, 1e-3)
-_NIL = 1e-20  # of a load's height elsewhere: no more than the far tail of a spot
+_FAR = 1e4  # times the body's size: a place in millimetres that was meant in metres is nearer
+_NIL = 1e-8  # of a load's height elsewhere: no more than the far tail of a spot
 
 
 def unseen_by_the_mesh(model: Model) -> Iterator[str]:
@@ -65,13 +68,15 @@ def _misses_its_group(field: Field, extent: Extent, end: float) -> Iterator[str]
     """A spot whose place was given in the wrong unit, say, lies off the body and heats nothing."""
     if field.formula is None or field.opaque or not extent.can_bound(field):
         return
-    low, high = extent.boxes
-    far = 1e4 * np.abs(extent.mesh.nodes).max() * np.ones((len(low), 1))
-    here, anywhere = (
-        extent.bounds(field, *box, (np.zeros(box[0].shape[1]), np.full(box[0].shape[1], end)), DEGREE).magnitude.max()
-        for box in ((low, high), (-far, far))
-    )
-    if here < _NIL * anywhere and (here == 0 or anywhere < 1e40):
+
+    def greatest(low: Array, high: Array) -> float:
+        whole_run = np.zeros(low.shape[1]), np.full(low.shape[1], end)
+        return float(extent.bounds(field, low, high, whole_run, DEGREE).magnitude.max())
+
+    far = _FAR * np.abs(extent.mesh.nodes).max() * np.ones((extent.mesh.dimension, 1))
+    here, height = greatest(*extent.boxes), greatest(-far, far)
+    # A spot is no higher for being sought further afield, as a polynomial is.
+    if here < _NIL * height and (here == 0 or greatest(-2 * far, 2 * far) == height <= MAX_MAGNITUDE):
         place = "boundary" if extent.sides else "region"
         yield f"{field.key} is nil all over its {place}; check where it acts, with x, y and z in {extent.mesh.unit}"
 

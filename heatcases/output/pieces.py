@@ -50,7 +50,7 @@ class _Pieces:
             paths = None if folder is None else [folder.path(name).absolute() for name in names]
         path = team.world.scatter(paths)
         with team.together(), path.open("wb") as stream:
-            stream.writelines(grid.encode(piece.temperature, piece.flux, solution.time))
+            stream.writelines(grid.encode(piece.temperature, piece.flux.at_nodes, solution.time, piece.flux.in_cells))
         with team.together():
             if folder is not None:
                 folder.write(

@@ -10,7 +10,7 @@ import numpy as np
 from heatcases.analysis.solution import History, Solution
 from heatcases.model.terms import Touching
 from heatcases.output import fields
-from heatcases.output.figures import colour, legend_below, new_figure, plain
+from heatcases.output.figures import colour, distinct_labels, legend_below, new_figure, plain
 from heatcases.output.groups import groups_figure
 from heatcases.output.views import CornerView, FlatView, View, figure_for
 
@@ -97,10 +97,12 @@ def _history(trace: History, saved: History, kind: str, label: str) -> Figure:
     """`kind` is "probes" or "heat_flow". The saved times have their error bars, if there are any."""
     figure, ax = new_figure()
     entries = []
-    for index, (name, values) in enumerate(getattr(trace, kind).items()):
+    curves = getattr(trace, kind)
+    labels = distinct_labels(list(curves))
+    for index, (name, values) in enumerate(curves.items()):
         style: dict[str, Any] = {"color": colour(index), "linestyle": ["-", "--", "-.", ":"][index // 20 % 4]}
         (line,) = ax.plot(trace.time, values, linewidth=1.2, **style)
-        entries.append((line, plain(name)))
+        entries.append((line, labels[index]))
         if len(saved.time) <= _MOST_DOTS:
             bars = None if saved.errors is None else np.array(saved.errors[kind][name], dtype=float)
             ax.errorbar(saved.time, getattr(saved, kind)[name], bars, fmt=".", color=colour(index), elinewidth=0.8)

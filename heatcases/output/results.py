@@ -102,7 +102,9 @@ def _write(
     progress = progress or silent
     progress("Writing", None)
     grid = grid or Grid(solution.mesh, solution.problem.regions)
-    folder.write("result.vtu", *grid.encode(solution.temperature, solution._flux, solution.time))
+    folder.write(
+        "result.vtu", *grid.encode(solution.temperature, solution.heat_flux, solution.time, solution.cell_heat_flux)
+    )
     return write_reports(folder, solution, plots, progress, spent + perf_counter() - start)
 
 

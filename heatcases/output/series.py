@@ -27,7 +27,12 @@ class Series:
     def add(self, solution: Solution) -> None:
         self.grid = self.grid or Grid(solution.mesh, solution.problem.regions)
         name = f"steps/result-{self._count:05d}.vtu"
-        self._folder.write(name, *self.grid.encode(solution.temperature, solution._flux, float(solution.time or 0)))
+        self._folder.write(
+            name,
+            *self.grid.encode(
+                solution.temperature, solution.heat_flux, float(solution.time or 0), solution.cell_heat_flux
+            ),
+        )
         self.note(solution, name)
 
     def note(self, solution: Solution, name: str) -> None:

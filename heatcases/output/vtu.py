@@ -8,7 +8,6 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from heatcases.analysis.flux import Flux
 from heatcases.arrays import Array
 from heatcases.mesh.mesh import Mesh
 from heatcases.output.regions import region_numbers
@@ -58,11 +57,14 @@ class Grid:
             "CellData": {"region": numbers, "cell_number": _narrowed(mesh.cell_numbers)},
         }
 
-    def encode(self, temperature: Array, flux: Flux, time: float | None = None) -> list[bytes | memoryview]:
+    def encode(
+        self, temperature: Array, heat_flux: Array, time: float | None = None, cell_heat_flux: Array | None = None
+    ) -> list[bytes | memoryview]:
         """The pieces of a .vtu file, which share their memory with the arrays."""
-        fields = {"temperature": temperature, "heat_flux": _in_space(flux.at_nodes), "node_number": self._node_numbers}
-        in_cells = self._sections["CellData"] | {"cell_heat_flux": _in_space(flux.in_cells)}
-        sections = self._sections | {"CellData": in_cells, "PointData": fields}
+        fields = {"temperature": temperature, "heat_flux": _in_space(heat_flux), "node_number": self._node_numbers}
+        sections = self._sections | {"PointData": fields}
+        if cell_heat_flux is not None:
+            sections["CellData"] = sections["CellData"] | {"cell_heat_flux": _in_space(cell_heat_flux)}
         lines = [
             '<?xml version="1.0"?>',
             '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',

@@ -44,7 +44,7 @@ class Bounds:
         self._system = system
         self._low: float = np.inf if initial is None else initial.min()
         self._high: float = -np.inf if initial is None else initial.max()
-        self._seen = [np.inf, -np.inf]
+        self._seen, self._widened_once = [np.inf, -np.inf], False
         self._excess, self._worst = 0.0, ("", 0.0, "", 0.0)
         timed = [load.term for load in system.timed_loads]
         terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings) and term not in timed]
@@ -69,7 +69,13 @@ class Bounds:
 
     def widen(self, state: State) -> None:
         """Takes in what drives the body now. Where nothing bounds it below, it must still stay above 0 K."""
-        temperature = state.temperature
+        if self._system.depends_on_time or self._drivers or not self._widened_once:
+            self._take_in(state)
+        if self._low == -np.inf:
+            check_physical(self._system, state)
+
+    def _take_in(self, state: State) -> None:
+        temperature, self._widened_once = state.temperature, True
         fixed = temperature[self._system.held]
         limits = [(self._low, self._high), (fixed.min(initial=np.inf), fixed.max(initial=-np.inf))]
         for integral in self._drivers:
@@ -83,8 +89,6 @@ class Bounds:
         self._drivers = [integral for integral in self._drivers if integral.term.variables & {"t", "T"}]
         lows, highs = np.transpose(limits)
         self._low, self._high = -self._system.team.most(-lows.min()), self._system.team.most(highs.max())
-        if self._low == -np.inf:
-            check_physical(self._system, state)
 
     def judge(self, state: State) -> None:
         """Holds a result to the bounds."""

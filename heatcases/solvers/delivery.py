@@ -20,7 +20,8 @@ from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.system import State, System
 from heatcases.solvers.timeline import Driver, Timeline
 
-_CLOSE_ENOUGH = PROMISED / 5  # of a step's heat: a scheme's own readings are left alone if they are this good
+_CLOSE_ENOUGH = 0.6 * PROMISED  # of a step's heat: a scheme's own readings are left alone if they are this good
+_SIMPSON = 0.2 * PROMISED  # the difference of two levels of Simpson's rule, which overstates the error
 _NEGLIGIBLE = 1e-6  # of the heat so far, shared among the steps by their length
 _SMEARED = 0.2  # of a load's heat: if so much came in as corrections, the steps have lost its shape
 _ENTRIES_AT_ONCE = 200_000
@@ -42,11 +43,13 @@ class _Load:
 
 
 class Delivery:
-    def __init__(self, system: System, timeline: Timeline) -> None:
+    def __init__(self, system: System, timeline: Timeline, study: bool = False) -> None:
+        """In a `study` of its order, the default scheme too reads a smooth load as in textbooks."""
         schedule, team = system.model.schedule, system.team
         assert schedule is not None
         self._system, self._scheme, self._fixed_step = system, SCHEMES[schedule.scheme], schedule.step is not None
         self._loads: list[_Load] = []
+        classical = study or schedule.scheme != ADAPTIVE_SCHEME
         for load in system.timed_loads:
             drivers = [driver for driver in timeline.drivers if driver.term is load.term]
             if load.in_time is not None:
@@ -60,7 +63,7 @@ class Delivery:
                 (own.kinks < schedule.end * (1 - SAME_TIME)).any() for own in drivers
             )
             fast = len(edges) and np.diff([0.0, *edges, schedule.end]).min() < 2 * (schedule.step or 0.0)
-            self._loads.append(_Load(load, edges, schedule.scheme != ADAPTIVE_SCHEME and not team.any(kinked or fast)))
+            self._loads.append(_Load(load, edges, classical and not team.any(kinked or fast)))
 
     def shortfall(self, start: State, times: list[float], length: float) -> Shortfall | None:
         """Of a step of this length, in seconds, whose stages read the loads at `times`. None if there are no loads."""
@@ -142,7 +145,7 @@ def _integral(amplitudes: Callable[[Array], Array], edges: Array, width: int, fl
             coarse = lengths * (left + 4 * middle + right) / 6
             fine = lengths * (left + 4 * lower + 2 * middle + 4 * upper + right) / 12
             sizes = np.abs(fine).sum(axis=1)
-            allowed = _CLOSE_ENOUGH * (sizes + (gross + sizes.sum()) / 20) + floor
+            allowed = _SIMPSON * (sizes + (gross + sizes.sum()) / 20) + floor
             done = (np.abs((fine - coarse).sum(axis=1)) <= allowed) | (halvings == _MOST_HALVINGS)
             total += (fine + (fine - coarse) / 15)[done].sum(axis=0)
             gross += sizes[done].sum()

@@ -117,6 +117,7 @@ class Integral:
         for patch, weight, at in self.points(temperature, time):
             block = elements(patch, weight, at)
             if fine:
+                assert patch.rows is not None
                 place = np.searchsorted(divided, patch.rows).clip(max=len(divided) - 1)
                 replaced = divided[place] == patch.rows
                 block.values[replaced] = sums[place[replaced]]

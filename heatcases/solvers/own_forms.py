@@ -26,7 +26,7 @@ class _PatchBasis:
             self._geometry = _geometry(patch.x, stretch, normals)
         else:
             values, self._geometry = patch.table.values, _geometry_of(patch)
-            gradients = [np.einsum("ai...,a...->i...", patch.inverse, own[:, None]) for own in patch.table.gradients]
+            gradients = np.einsum("ai...,ja...->ji...", patch.inverse, patch.table.gradients[:, :, None])
         self.basis = [
             (DiscreteField(np.broadcast_to(value, self.dx.shape), gradient),)
             for value, gradient in zip(values, gradients, strict=True)

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from heatcases.arrays import Array
+
 
 @dataclass(frozen=True)
 class Scheme:
@@ -18,10 +20,10 @@ class Scheme:
         return (0.0, *(sum(weights) for weights in self.stages[:-1]), 1.0)
 
     @cached_property
-    def end_slope(self) -> tuple[float, ...]:
+    def end_slope(self) -> Array:
         """Weights of the stages that give the slope at the end of a unit step, from the polynomial through them."""
         powers = np.vander(self.fractions, increasing=True)
-        return tuple(np.linalg.solve(powers.T, np.arange(len(powers))).tolist())
+        return np.linalg.solve(powers.T, np.arange(len(powers)))
 
 
 _DIAGONAL, _SIDE = 1 - 0.5**0.5, 0.125**0.5

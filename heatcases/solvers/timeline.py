@@ -127,10 +127,11 @@ class Timeline:
         for driver in drivers:
             fine = np.union1d(driver.samples, ends)
             signal = driver.mean((fine[1:] + fine[:-1]) / 2, self._temperature)
-            taken: float = sum(
-                weight * lengths @ driver.mean(ends[:-1] + np.clip(share, 1e-6, 1 - 1e-6) * lengths, self._temperature)
-                for weight, share in zip(scheme.stages[-1], scheme.fractions, strict=True)
-            )
+            readings = [
+                driver.mean(ends[:-1] + np.clip(share, 1e-6, 1 - 1e-6) * lengths, self._temperature)
+                for share in scheme.fractions
+            ]
+            taken = float(np.array(scheme.stages[-1]) @ readings @ lengths)
             median = np.median(driver.mean(np.linspace(0, stops[-1], SAMPLES), self._temperature))
             miss, swing = abs(taken - signal @ np.diff(fine)), np.abs(signal - median) @ np.diff(fine)
             if miss > 0.2 * swing + 1e-9 * abs(taken):

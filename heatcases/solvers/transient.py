@@ -46,13 +46,15 @@ class Step(NamedTuple):
     length: float
     equation: Equation  # of its last stage
     shortfall: Shortfall | None
+    limits: tuple[float, float]  # the lowest and highest temperatures at its end
 
 
 class Refinement(NamedTuple):
-    """Makes the steps finer than those of an earlier run, for an estimate of that run's error."""
+    """Makes the steps finer than those of an earlier run, to measure that run's error."""
 
     landings: Array = np.zeros(0)  # more times on which to land
     tolerance: float = 1.0  # a factor on that of adaptive steps
+    study: bool = False  # of the scheme's order, which a correction of the loads on some levels would blur
 
 
 class March:
@@ -77,7 +79,7 @@ class March:
         initial = start_of(system)
         self._range = self._team.limits(initial)
         self._timeline = Timeline(system.model, self._team, self._range[0], refinement.landings)
-        self._delivery: Delivery | None = Delivery(system, self._timeline)
+        self._delivery: Delivery | None = Delivery(system, self._timeline, refinement.study)
         self._state = system.evaluate(initial, self._timeline.start)
         self._stored_at_start = self._state.stored
         self._supplied, self._through_fixed = np.zeros_like(self._state.supplied), np.zeros(len(self._held))
@@ -122,9 +124,8 @@ class March:
     def _leap(self, before: Array, after: Array) -> tuple[float, str]:
         return (0.0, "") if self._system.linear else max(self._team.gather(self._peaks.leap(before, after)))
 
-    def _widened(self, temperature: Array) -> tuple[float, float]:
-        low, high = self._team.limits(temperature)
-        return min(self._range[0], low), max(self._range[1], high)
+    def _widened(self, step: Step) -> tuple[float, float]:
+        return min(self._range[0], step.limits[0]), max(self._range[1], step.limits[1])
 
     def _saved(self) -> Saved:
         try:
@@ -238,8 +239,9 @@ class March:
         """`end` is the time at which the last stage reads what varies."""
         system, stages = self._system, [self._state]
         inner = [min(max(self._time + length * share, stages[0].time), end) for share in self._scheme.fractions[1:-1]]
-        shortfall = self._delivery and self._delivery.shortfall(self._state, [stages[0].time, *inner, end], length)
-        for number, (weights, time) in enumerate(zip(self._scheme.stages, [*inner, end], strict=True)):
+        readings = [stages[0].time, *inner, end]
+        shortfall = None if self._delivery is None else self._delivery.shortfall(self._state, readings, length)
+        for number, (weights, time) in enumerate(zip(self._scheme.stages, readings[1:], strict=True)):
             known = self._state.stored if shortfall is None else self._state.stored + shortfall.stages[number]
             for weight, stage in zip(weights, stages, strict=False):
                 known = known - length * weight * stage.outflow if weight else known
@@ -248,7 +250,7 @@ class March:
                 guess = system.evaluate(system.imposed(guess.temperature, time), time)
             stages.append(solve(guess, equation))
         self._round_off.check(stages[-1], equation)
-        return Step(stages, length, equation, shortfall)
+        return Step(stages, length, equation, shortfall, self._team.limits(stages[-1].temperature))
 
     def _error(self, step: Step, end: float) -> float:
         """The step's own error, over what it may be if the errors at the saved times are to meet the tolerance."""
@@ -259,7 +261,7 @@ class March:
         if step.shortfall is not None:  # the stages may have seen nothing of a pulse that the quadrature found
             missed = step.shortfall.stages[-1][system.free]
             heat = missed if self._team.total(np.abs(missed)) > self._team.total(np.abs(heat)) else heat
-        low, high = self._widened(final.temperature)
+        low, high = self._widened(step)
         span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
         tolerance = self._schedule.tolerance or (MELTING_TOLERANCE if system.stores.melts else DEFAULT_TOLERANCE) * span
         tolerance = self.tolerance = float(tolerance * self._tightening)
@@ -289,6 +291,6 @@ class March:
             self._through_fixed -= step.shortfall.stages[-1][held]
             self._delivery.accept(step.shortfall)
         self._state, self._time, self._steps, self._last_length = final, end, self._steps + 1, step.length
-        self._range = self._widened(final.temperature)
+        self._range = self._widened(step)
         self._bounds.widen(final)
         self._on_step(step, end, self._goal if end == self._goal.time else None)

@@ -159,10 +159,18 @@ def rod(**regions):
 
 @pytest.mark.parametrize(("limit", "cuts"), [(0.3, False), (0.301, True), (0.35, True)])
 def test_a_jump_inside_a_cell_is_named_as_outside_the_bars(limit, cuts):
-    in_a_value = rod(all=Region(conductivity=1, source=f"where(x < {limit}, 1000, 0) + abs(x - 0.123)"))
+    in_a_value = rod(all=Region(conductivity=f"where(x < {limit}, 10, 1) + abs(x - 0.123)", source=1000))
     in_a_region = rod(all=Region(conductivity=1), heater=Region(where=f"x < {limit}", source=1000))
     for solution in map(solve, (in_a_value, in_a_region)):
         assert ("no error bar covers" in str(solution.warnings)) == cuts == ("leave out" in solution.errors.method)
+
+
+@pytest.mark.parametrize("limit", [0.3, 0.301, 0.35])
+def test_a_jump_in_a_source_is_within_the_bars_wherever_it_lies(limit):
+    solution = solve(rod(all=Region(conductivity=1, source=f"where(x < {limit}, 1000, 0)")))
+    assert abs(solution.probes["p"] - 1000 * limit**2 / 2) <= solution.errors.probes["p"] < 0.01
+    assert abs(solution.heat_flow["a"] + 1000 * limit) <= solution.errors.heat_flow["a"] < 0.01
+    assert not solution.warnings
 
 
 def test_a_tolerance_resolves_a_step_in_a_rods_source():

@@ -73,8 +73,9 @@ def _model(matrices: Matrices) -> dict[str, Any]:
     section, schedule = model.section, model.schedule
     depth = {1: "area", 2: "thickness"}.get(mesh.dimension + section.axisymmetric)
     fields = {depth: section.depth} if depth else {}
-    if section.faces is not None and any(term.through_faces for term in model.terms):
-        fields["perimeter" if depth == "area" else "faces"] = section.faces
+    shares = {term.face_share for term in model.terms if term.through_faces}
+    if section.faces is not None and shares:
+        fields["perimeter" if depth == "area" else "faces"] = section.faces.mapped(lambda faces: faces * min(shares))
     return {
         "mesh": {
             "cell": mesh.kind.shape,
@@ -85,7 +86,10 @@ def _model(matrices: Matrices) -> dict[str, Any]:
         },
         "temperature_unit": problem.temperature_unit,
         "axisymmetric": section.axisymmetric,
-        "section": {name: None if field.variables else float(field(NOWHERE)) for name, field in fields.items()},
+        "section": {
+            name: None if field.variables or (name == "faces" and len(shares) > 1) else float(field(NOWHERE))
+            for name, field in fields.items()
+        },
         "penalty": model.penalty,
         "own_forms": bool(problem.terms),
         "time": schedule
