@@ -13,13 +13,15 @@ from heatcases.units.unit import KELVIN, Pure, Unit, UnreadableUnit
 
 # In pint's file of constants, but in use as units.
 _NOT_CONSTANTS = {"standard_atmosphere", "pi"}
-_NUMBERS = {"percent", "permille", "ppm", "pi", "strain"}
+_NUMBERS = {"percent", "permille", "ppm", "pi"}
 # The symbols of these units take any prefix.
 _METRIC = re.compile(
     "meter|gram|second|kelvin|ampere(_hour)?|mole|candela|liter|radian|hertz|newton|pascal|bar|torr|joule|watt(_hour)?"
     "|calorie|electron_volt|volt(_ampere)?|ohm|siemens|henry|weber|tesla|poise|stokes|gray|sievert|becquerel|lumen|lux"
     "|meter_Hg|darcy|byte|bit|baud"
 )
+# Nothing is measured in these, and so a word that starts like one is a misprint.
+_UNUSED_PREFIXES = {"quecto", "ronto", "yocto", "zepto", "zetta", "yotta", "ronna", "quetta"}
 _PREFIXES_OF_OTHERS = {"kilo", "micro"}
 _SMALL_PREFIXES = {"milli", "micro", "nano", "pico", "femto"}
 _OWN_PREFIXES = {
@@ -72,6 +74,8 @@ def _takes_prefix(word: str, prefix: str, name: str) -> bool:
         return False
     if not prefix or word.startswith(prefix):
         return True
+    if prefix in _UNUSED_PREFIXES:
+        return False
     return bool(_METRIC.fullmatch(name)) or prefix in _OWN_PREFIXES.get(name, _PREFIXES_OF_OTHERS)
 
 
