@@ -11,6 +11,9 @@ SEPARATORS = ("\t", ";", "|", ",", " ")
 TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
 _DIGITS = re.compile(r"(?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d*)[\d.,]*")
 _NUMERIC = re.compile(r"[-+]?(?:\d+(?:[ '’]\d{3})*[\d.,]*|[.,]\d+)(?:[eEdD][-+]?\d+)?(?: ?/ ?[\d.,]+)?")
+# A row that starts with a spreadsheet's error, such as #N/A or #DIV/0!, is a faulty row and not a comment.
+_COMMENT = re.compile(r"\s*#(?!N/[AV]\b|NV\b|[A-ZÜ/0¡¿]+[!?])#*\s*(.*)")
+_MARKUP = re.compile(r'\s*(```|"?sep=."?\s*$)')
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -28,22 +31,30 @@ def starts_with_number(cell: str) -> bool:
     return bool(re.match(r"[-+]?[.,]?\d", cell))
 
 
+def cells_of(line: str, separator: str) -> list[str]:
+    """The cells of one line, without their quotes."""
+    if separator == " ":
+        return line.split()
+    try:
+        found = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+    return [cell.strip().removeprefix("=").strip("\"' ") for cell in found]
+
+
+def comments(text: str) -> dict[int, str]:
+    """The text after the # of each comment that `split` leaves out, by its line number from 1."""
+    lines = enumerate(text.translate(TIDY).split("\n"), 1)
+    return {number: match[1] for number, line in lines if (match := _COMMENT.match(line)) and match[1]}
+
+
 def split(text: str, separator: str | None = None) -> Sheet:
     """By this separator, or else by the one that makes the most rows of numbers."""
     lines = [(number, line) for number, line in enumerate(text.translate(TIDY).split("\n"), 1) if line.strip()]
-    lines = [(number, line) for number, line in lines if not re.match(r'\s*(#|```|"?sep=."?\s*$)', line)]
-
-    def cells(line: str, separator: str) -> list[str]:
-        if separator == " ":
-            return line.split()
-        try:
-            found = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            return [line]
-        return [cell.strip().removeprefix("=").strip("\"' ") for cell in found]
+    lines = [(number, line) for number, line in lines if not (_COMMENT.match(line) or _MARKUP.match(line))]
 
     def score(separator: str) -> tuple[int, int]:
-        rows = [list(filter(None, cells(line, separator))) for _, line in lines[:200]]
+        rows = [list(filter(None, cells_of(line, separator))) for _, line in lines[:200]]
         rows = [row for row in rows if len(row) > 1]
         # Between bare commas, "20 100" is two numbers, not twenty thousand.
         spaced = any(" " in cell for row in rows for cell in row if _NUMERIC.fullmatch(cell) and "/" not in cell)
@@ -53,7 +64,7 @@ def split(text: str, separator: str | None = None) -> Sheet:
     if separator is None:
         scores = {separator: score(separator) for separator in SEPARATORS}
         separator = max(scores, key=scores.__getitem__) if any(max(scores.values())) else ";"
-    rows = [Row(number, cells(line, separator)) for number, line in lines]
+    rows = [Row(number, cells_of(line, separator)) for number, line in lines]
     return Sheet([row for row in rows if any(row.cells)], separator)
 
 

@@ -60,6 +60,8 @@ def test_no_header_will_do_where_only_one_variable_can_be_meant(tmp_path):
         ("T,k\n0,1\n50,\n100,2\n", "line 3: a cell is empty"),
         ("T,k\n0,1\n50,n/a\n100,2\n", "line 3: 'n/a' is not a number"),
         ("T,k\n0,n/a\n50,1\n100,2\n", "line 2: 'n/a' is not a number"),
+        ("T,k\n#DIV/0!,1\n50,1\n100,2\n", "line 2: '#DIV/0!' is not a number"),
+        ("T,k\n0,1\n#N/A,#N/A\n100,2\n", "line 3: '#N/A' is not a number"),
         ("T,k\n0,\n9,\n50,1\n100,2\n", "line 2: a cell is empty"),
         ("T,k (W)\n0,1\n", "wrong dimension"),
         ("T,k_kW\n0,1\n", "cannot tell the unit"),
