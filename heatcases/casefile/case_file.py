@@ -60,7 +60,7 @@ class CaseFile:
     def _lost_units(self, parameters: Mapping[str, Any]) -> Iterator[str]:
         for name, default in self.parameters.items():
             quantity, value = Quantity.parse(str(default)), parameters[name]
-            if quantity and isinstance(value, int | float) and Quantity(1.0, quantity.unit).in_si(name)[0] != 1:
+            if quantity and isinstance(value, int | float) and not _is_si(quantity.unit):
                 yield f"{name} = {value:g} counts as a bare number, not in {quantity.unit}; add the unit if you mean it"
 
     def _problem(self, parameters: dict[str, Any]) -> Problem:
@@ -81,6 +81,13 @@ class CaseFile:
             self._last = repr(recipe), recipe()
         mesh = self._last[1].relabelled(notes=(*self._last[1].notes, *self._lost_units(parameters)))
         return Problem(mesh=mesh, parameters=parameters, title=self.title, **parts)
+
+
+def _is_si(unit: str) -> bool:
+    try:
+        return Quantity(1.0, unit).in_si("")[0] == 1
+    except InputError:  # it has several readings, as mK/W has
+        return False
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -174,6 +174,13 @@ def names_in(tree: ast.expr) -> frozenset[str]:
     return frozenset(node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in called)
 
 
+def names_in_angles(tree: ast.expr) -> frozenset[str]:
+    """Those inside a function that takes an angle."""
+    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)]
+    of_angles = [call for call in calls if ast.unparse(call.func) in ("sin", "cos", "tan", "degrees")]
+    return frozenset().union(*map(names_in, of_angles))
+
+
 def evaluate(tree: ast.expr, names: Names, compare: Comparison | None = None) -> Any:
     """Always in floating point, so that no power can run away. `compare` replaces the meaning of comparisons."""
 

@@ -9,7 +9,7 @@ from heatcases.model.extent import Extent
 from heatcases.model.fields import Field
 from heatcases.model.subdivision import Subdivision
 
-_NARROW = 2.0  # a feature is this many times higher than the mean of any cell around it
+_NARROW = 2.5  # a feature is this many times higher than the mean of any cell around it
 LEAST_HEAT = 1e-5  # the share of a load below which a feature of it is passed over
 _LEAST_HEIGHT = 1e-6  # of the field's own size: what is lower may be round-off
 

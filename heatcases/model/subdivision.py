@@ -121,6 +121,8 @@ def _refined(
         errors = errors * ledger.causes.any(axis=(0, 1))
         chosen, last_spread = _worst(errors, accuracy.aim), spread
         chosen = chosen[errors[chosen] >= _SAME_ROUND * errors.max()]
+        if not len(chosen):
+            break
         along = _axes_to_halve(subcells[chosen], (ledger.causes[:, :, chosen] * shares[:, None, chosen]).sum(axis=0))
         affordable = np.cumsum(2 ** along.sum(axis=0)[::-1] - 1)[::-1] <= most - len(subcells)
         if not affordable.any():

@@ -3,6 +3,7 @@
 import ast
 import keyword
 import os
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -15,7 +16,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
 from heatcases.model.coverage import TimeTable
-from heatcases.model.expressions import FUNCTIONS, Expression, evaluate, names_in, switches_in
+from heatcases.model.expressions import FUNCTIONS, Expression, evaluate, names_in, names_in_angles, switches_in
 from heatcases.model.factors import parts_in_time, separated
 from heatcases.model.fields import ANY, NOWHERE, At, Box, Field, Range, Signal, without_jumps
 from heatcases.model.functions import Pointwise, argument_names, takes_intervals
@@ -29,6 +30,7 @@ COORDINATE = "a coordinate"
 
 _VARIABLES = {"x": "x", "y": "x", "z": "x", "t": "t", "T": "T"}
 _LOAD_UNITS = ("W", "W/m2", "W/m3")
+_DEGREES = re.compile(r"deg(rees?|s)?\.?|°", re.IGNORECASE)
 _ABSENT = {"x": "position", "t": "time", "T": "temperature"}
 
 
@@ -120,7 +122,18 @@ class Values:
                 known = [*self._parameters, *_VARIABLES, "pi"]
                 raise InputError(f"{expression.key}: {name!r} is not a parameter; {suggest(name, known)}")
             found[name] = self._parameter(name, expression.key, geometric, located)
+            if unit == TEMPERATURE or "T" in expression.names:
+                self._check_no_stray_angle(name, expression)
         return found
+
+    def _check_no_stray_angle(self, name: str, expression: Expression) -> None:
+        """Beside temperatures, "20 deg" is far likelier to be one than 0.35 radians, unless a sine takes it."""
+        quantity = Quantity.parse(str(self._parameters[name]))
+        if quantity and _DEGREES.fullmatch(quantity.unit) and name not in names_in_angles(expression.tree):
+            raise InputError(
+                f"{expression.key}: cannot tell whether parameters.{name} = '{quantity}' is an angle or a temperature; "
+                "give it as a bare number"
+            )
 
     def coordinates(self, x: Iterable[Any]) -> dict[str, Any]:
         """Positions in metres, axis by axis, as expressions see them: by name, and in the mesh's unit."""
@@ -184,7 +197,7 @@ class Values:
             if abs(quantity.temperature(self.temperature_unit, key) - magnitude) > 1e-9:
                 raise InputError(
                     f"{user}: cannot tell whether {key} = '{quantity}' is a temperature or a difference; "
-                    f"give it as a bare number, in {self.temperature_unit}"
+                    f"give it as a bare number, in {self.temperature_unit}, or a difference in delta_degC"
                 )
         elif "[length]" in powers and self.scale != 1:
             if geometric:

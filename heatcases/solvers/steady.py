@@ -85,12 +85,14 @@ def _refined(newton: Newton, state: State) -> State:
     system, team, previous = newton.system, newton.system.team, np.inf
     solver = newton.solver(state, STEADY)
     residual = newton.residual(state, STEADY)
-    first = team.norm(residual)
+    first, start = team.norm(residual), state.temperature
     for attempt in range(12):
         step = -(roughly(solver, residual) if attempt else solver(residual))
         state = newton.moved(state, step)
         residual, size = newton.residual(state, STEADY), team.largest(step)
-        scale = team.span(state.temperature) + 1e-6 * team.largest(state.temperature)
+        # A body that is all but insulated moves far and stays uniform.
+        scale = max(team.span(state.temperature), team.largest(state.temperature - start))
+        scale += 1e-6 * team.largest(state.temperature)
         flow = max(np.abs(state.supplied).max(), team.total(np.abs(state.outflow[system.held])) / 2)
         # A small model is always corrected once, since that costs nothing.
         closed = abs(team.total(residual)) <= 1e-9 * flow and team.norm(residual) <= 1e-8 * first

@@ -88,6 +88,14 @@ def test_a_length_parameter_is_si_in_physics_and_in_the_mesh_unit_in_geometry():
         values.field("x / L", "key", "")
 
 
+def test_degrees_beside_a_temperature_are_an_angle_only_inside_a_sine():
+    values = Values({"a": "30 deg"})
+    assert values.number("20 + 10 * sin(a)", "key", TEMPERATURE) == pytest.approx(25)
+    for text, unit in (("a + 5", TEMPERATURE), ("5 * (T - a)", "W/m2")):
+        with pytest.raises(InputError, match="an angle or a temperature"):
+            values.field(text, "key", unit)
+
+
 def test_expressions_and_functions_see_coordinates_in_the_mesh_unit():
     at = At(np.array([[0.002], [0.003]]), T=np.array([10.0]))
     for value in ("x*y + T", lambda x, y, T: x * y + T):

@@ -45,6 +45,7 @@ def test_a_solution_in_hand_has_the_same_history(tmp_path):
     assert (tmp_path / "history.csv").read_text() == streamed
     assert {path.name for path in tmp_path.glob("[!.]*")} == {
         "history.csv",
+        "trace.csv",
         "report.html",
         "result.vtu",
         "summary.json",

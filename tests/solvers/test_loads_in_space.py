@@ -192,10 +192,9 @@ def test_a_thin_layer_in_a_conductivity_is_named():
     assert "leave out" in solution.errors.method
 
 
-def test_a_function_of_one_point_gives_its_true_heat_and_says_that_it_is_sampled():
+def test_a_function_of_one_point_gives_its_true_heat():
     solution = hc.solve(heated(unit_box("quad9"), lambda x, y: np.linalg.norm([x, y])))
     assert solution.balance.source == pytest.approx((np.sqrt(2) + np.arcsinh(1)) / 3, rel=1e-4)
-    assert "can only be sampled" in solution.warnings[0]
 
 
 def test_a_sampled_function_is_followed_from_the_tail_of_its_spot():
@@ -203,6 +202,7 @@ def test_a_sampled_function_is_followed_from_the_tail_of_its_spot():
         heated(unit_box("quad"), lambda x, y: math.exp(-((x - 0.43) ** 2 + (y - 0.57) ** 2) / 1e-4)), estimate=False
     )
     assert solution.balance.source == pytest.approx(np.pi * 1e-4, rel=1e-3)
+    assert "can only be sampled" in str(solution.warnings)
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ class Published:
     value: ArrayLike
     read: Reading
     within: float
+    origin: str | None = None  # where it is not that of the benchmark's other values
 
 
 def probes(*names: str, times: Sequence[float] | None = None) -> Reading:
@@ -78,12 +79,21 @@ _COLUMN = [
     [0.7, 1.4, 1.8, 1.9],
     [0.3, 0.6, 0.8, 0.9],
 ]
+_INTO_THE_BORE = 5e5 * 2 * np.pi * 0.02 * 0.06
 _ROOF = [7.1, 0.8, 7.9, 6.3, 0.8, 16.4, 16.3, 16.8, 18.3]
 
 # For each benchmark, the origin of its values, and the values.
 PUBLISHED: Mapping[str, tuple[str, Sequence[Published]]] = {
     "nafems-t4": (_NAFEMS, [Published("Temperature at E", 18.3, probes("E"), 0.05)]),
-    "nafems-cylinder": (_NAFEMS, [Published("Temperature at P", 332.97, probes("P"), 0.02)]),
+    "nafems-cylinder": (
+        _NAFEMS,
+        [
+            Published("Temperature at P", 332.97, probes("P"), 0.02),
+            Published(
+                "Heat flow to the cold faces", _INTO_THE_BORE, flow("cold", -1), 1e-6, "q × 2πr × the heated height"
+            ),
+        ],
+    ),
     "iso10211-1": (_ISO, [Published("Temperatures at the 28 grid points", _COLUMN, _column_grid, 0.1)]),
     "iso10211-2": (
         _ISO,
@@ -158,7 +168,13 @@ def checks(name: str) -> Iterator[Check]:
 def judge(name: str, solution: Solution) -> Iterator[Check]:
     origin, values = PUBLISHED[name]
     for published in values:
-        yield compare(published.name, published.value, published.read(solution), origin, within=published.within)
+        yield compare(
+            published.name,
+            published.value,
+            published.read(solution),
+            published.origin or origin,
+            within=published.within,
+        )
     # A transient's balance is that of the whole run, in joules.
     energy = solution.energy
     flows, imbalance = (energy.heat, energy.imbalance) if energy else (solution.heat_flow, solution.balance.imbalance)
