@@ -10,7 +10,15 @@ from support.command import heatcases
 import heatcases as package
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["error-bars.md", "tutorial.md", "case-file.md", "api.md", "transient-and-nonlinear.md", "by-hand.md"]
+PAGES = [
+    "error-bars.md",
+    "tutorial.md",
+    "case-file.md",
+    "api.md",
+    "transient-and-nonlinear.md",
+    "by-hand.md",
+    "loads.md",
+]
 
 
 def blocks(text):

@@ -40,6 +40,20 @@ CASES = {
         probes = { p = [0.02, 0.07] }
         time = { end = 400, initial = 20, save = 2, step = 50 }
     """,
+    "patch": """
+        mesh.grid = { x = [0, 1], y = [0, 1], cells = [8, 8] }
+        regions.all = { conductivity = 1, heat_capacity = "1 + T/100", source = "1e4 * exp(-((t - 0.013) / 1e-3)**2)" }
+        boundaries.left = { where = "x == 0", temperature = 0 }
+        boundaries.floor = { where = "y == 0", temperature = "100 * t * x" }
+        probes = { p = [0.4, 0.6] }
+        time = { end = 0.04, initial = "where(0.25 < x < 0.75 and y > 0.5, 100, 0)", save = 2, step = 0.01 }
+    """,
+    "insulated": """
+        mesh.grid = { x = [0, 0.01], y = [0, 0.01], cells = [12, 12] }
+        regions.all = { conductivity = 400, source = 1e-3 }
+        boundaries.s = { where = "x == 0.01", convection = { h = 1e-6, ambient = 20 } }
+        probes = { p = [0, 0] }
+    """,
     "adaptive": """
         mesh.grid = { x = [0, 0.1], y = [0, 0.1], cells = [5, 5] }
         regions.all = { conductivity = "1 + T/200", heat_capacity = 2e6 }
