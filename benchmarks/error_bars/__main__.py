@@ -4,14 +4,13 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Mapping
 
-import heatcases as hc
-from benchmarks.error_bars import evolving, materials, singular, smooth
+from benchmarks.error_bars import early, evolving, materials, narrow, singular, smooth
 from benchmarks.error_bars.known import Known
 from benchmarks.error_bars.references import doubts
-from benchmarks.error_bars.scores import Score, figures, misses, scored
-from heatcases.analysis.estimate import with_errors
+from benchmarks.error_bars.scores import Score, figures, measured, misses
 
-PROBLEMS = {make.__name__: make for module in (smooth, singular, materials, evolving) for make in module.PROBLEMS}
+MODULES = (smooth, singular, materials, evolving, narrow, early)
+PROBLEMS = {make.__name__: make for module in MODULES for make in module.PROBLEMS}
 
 
 def measure(problems: Mapping[str, Known], list_misses: bool) -> int:
@@ -19,10 +18,9 @@ def measure(problems: Mapping[str, Known], list_misses: bool) -> int:
     cheap: list[Score] = []
     for count, (name, known) in enumerate(problems.items(), 1):
         print(f"Problem {count} of {len(problems)}", file=sys.stderr)
-        for label, make in known.meshes.items():
-            problem = known.problem(make())
-            usual += scored(name, label, known, hc.solve(problem, estimate=True if problem.time else None))
-            cheap += scored(name, label, known, with_errors(hc.solve(problem, estimate=False), 1, lambda *_: None))
+        for mesh in known.meshes:
+            for scores, more in zip((usual, cheap), measured(name, mesh, known), strict=True):
+                scores += more
     print(f"{len(problems)} problems, in {sum(len(known.meshes) for known in problems.values())} combinations")
     for heading, scores in (("As solve() gives them", usual), ("With one halving, as large models get", cheap)):
         print(f"\n{heading}\n\n{figures(scores)}")

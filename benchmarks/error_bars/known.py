@@ -1,16 +1,25 @@
 """A problem with an exact answer, and the meshes on which to try it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import heatcases as hc
 
 Meshes = Mapping[str, Callable[[], hc.Mesh]]
+
+
+class Error(NamedTuple):
+    kind: str  # "probes" or "heat_flow"
+    name: str
+    time: float | None  # None at the end
+    size: float
+    scale: float  # the largest exact value of its kind
+    bar: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,16 +32,24 @@ class Known:
     probes: Sequence[Sequence[float]]
     temperature: Callable[..., Any]
     heat_flow: Mapping[str, float]
+    # For some saved times, `temperature` and `heat_flow` then.
+    earlier: Mapping[float, tuple[Callable[..., Any], Mapping[str, float]]] = field(default_factory=dict)
 
     def problem(self, mesh: hc.Mesh) -> hc.Problem:
         return hc.Problem(mesh=mesh, probes={str(point): point for point in self.probes}, **self.physics)
 
-    def errors(self, solution: hc.Solution) -> Iterator[tuple[str, str, float, float]]:
-        """Each quantity's kind, name and true error, and the size of the largest of its kind."""
-        probes = {str(point): float(self.temperature(*map(np.float64, point))) for point in self.probes}
-        for kind, exact in (("probes", probes), ("heat_flow", self.heat_flow)):
-            for name, value in getattr(solution, kind).items():
-                yield kind, name, abs(value - exact[name]), max(map(abs, exact.values()))
+    def errors(self, solution: hc.Solution) -> Iterator[Error]:
+        """Those at the end, and then those at the `earlier` times."""
+        history, bars = solution.history, solution.errors
+        for time, (temperature, heat_flow) in {None: (self.temperature, self.heat_flow), **self.earlier}.items():
+            probes = {str(point): float(temperature(*map(np.float64, point))) for point in self.probes}
+            for kind, exact in (("probes", probes), ("heat_flow", heat_flow)):
+                for name, value in getattr(solution, kind).items():
+                    bar = bars and getattr(bars, kind)[name]
+                    if time is not None:
+                        row = history.time.index(time)
+                        value, bar = getattr(history, kind)[name][row], bars and history.errors[kind][name][row]
+                    yield Error(kind, name, time, abs(value - exact[name]), max(map(abs, exact.values())), bar)
 
 
 def crossed(label: str, make: Callable[..., hc.Mesh], cells: Sequence[str | None], sizes: Sequence[Any]) -> Meshes:

@@ -13,7 +13,9 @@ def doubts(known: Known) -> tuple[float, list[str]]:
     problem, levels = known.problem(quadratic[0]()), []
     while True:
         solution = solve(problem)
-        levels.append({(kind, name): error / scale for kind, name, error, scale in known.errors(solution)})
+        levels.append(
+            {(own.kind, own.name): own.size / (own.scale or 1) for own in known.errors(solution) if not own.time}
+        )
         if len(levels) > 2 and len(problem.mesh.nodes) > _NODES[problem.mesh.dimension]:
             break
         problem = finer_in_space(problem if problem.time is None else finer_in_time(problem, solution))

@@ -49,18 +49,21 @@ class Comparison:
         if first._load_doubt and changes[-1].max() < _SLIVER * first._range:
             slowest = min(slowest, 0.9)
         parents, between_nodes = self._places
-        unseen = between_nodes * changes[-1][parents] + load_allowance(levels[-1])
+        unseen = between_nodes * changes[-1][parents] + max(map(load_allowance, levels))
         probes = {
             name: _bar([level.probes[name] for level in levels], slowest, fastest, extra, noise)
             for name, extra in zip(first.probes, unseen, strict=True)
         }
         gross = max(map(abs, [*first.heat_flow.values(), first.balance.source, first.balance.stored]))
-        noise_in_watts, of_loads = 1e-9 * gross + abs(first.balance.imbalance), 2 * levels[-1]._load_doubt * gross
+        noise_in_watts = 1e-9 * gross + abs(first.balance.imbalance)
+        of_loads = 2 * max(level._load_doubt for level in levels) * gross
         flows = {
             name: _bar([level.heat_flow[name] for level in levels], slowest, fastest, of_loads, noise_in_watts)
             for name in first.heat_flow
         }
         unresolved, endless = self._unresolved(noise, noise_in_watts), endless_flows(first)
+        if first._features:  # a narrow load acts as a point does, until the cells begin to resolve it
+            unresolved["probes"] = [name for name, bar in probes.items() if bar is None or name in unresolved["probes"]]
         probes |= dict.fromkeys(unresolved["probes"])
         return Bars(probes, flows | dict.fromkeys([*unresolved["heat_flow"], *endless]), unresolved, endless)
 

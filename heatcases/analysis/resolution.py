@@ -25,6 +25,7 @@ _NEAR = 0.75  # of a cell's longest side: how far around it a feature spoils the
 _FOURIER = 0.25
 _CONFINED = 0.8  # of a change of temperature: if it falls by so much across one cell, the cell holds nearly all of it
 _NOTICEABLE = 0.02  # of the range of temperatures so far
+_NAMED = 5  # probes in a warning
 
 
 def load_warnings(system: System, features: Iterable[Feature]) -> Iterator[str]:
@@ -116,8 +117,11 @@ class SuddenChanges:
             self._kink = end, None
 
     def warnings(self) -> Iterator[str]:
-        for name, (time, lapse) in list(self._found.items())[:3]:
+        if self._found:
+            names = ", ".join(f"probes.{name}" for name in list(self._found)[:_NAMED])
+            time, lapse = max(self._found.values())
             yield (
-                f"the cells at probes.{name} are too coarse for t = {time:.6g} s and times like it: {lapse:.3g} s "
-                "after a sudden change, its heat has not yet crossed one of them; refine the mesh there"
+                f"the cells at {names}{' and others' if len(self._found) > _NAMED else ''} are too coarse for "
+                f"t = {time:.6g} s and times like it: {lapse:.3g} s after a sudden change, its heat has not yet "
+                "crossed one of them; refine the mesh there"
             )

@@ -170,7 +170,8 @@ class Run:
         probes, around, crossing = team.gather(found)[0]
         owned = diags_array(1.0 * team.owned(self.system.size))
         probes, around = ((matrix[:, self.part.nodes] @ owned).tocsr() for matrix in (probes, around))
-        return probes, SuddenChanges(self.system, around, crossing)
+        on_fixed = team.add(abs(probes) @ (1.0 * ~self.system.held)) < 1e-9  # and so right on any mesh
+        return probes, SuddenChanges(self.system, around, np.where(on_fixed, 0.0, crossing))
 
     def _named(self, totals: Array) -> dict[str, float]:
         return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))

@@ -40,8 +40,8 @@ class Antiderivative:
         pieces = np.nan_to_num(self._between(points[:-1], points[1:]), nan=0.0, posinf=0.0, neginf=0.0)
         for turn in range(0 if piecewise_linear else 24):  # drop the knots that the rule does not need
             inner = np.arange(1 + turn % 2, len(pieces), 2)
-            merged = pieces[inner - 1] + pieces[inner]
             with np.errstate(all="ignore"):
+                merged = pieces[inner - 1] + pieces[inner]
                 exact = np.abs(self._between(points[inner - 1], points[inner + 1]) - merged) <= 1e-12 * np.abs(merged)
             spare = exact & ~np.isin(points[inner], knots)
             pieces[inner[spare] - 1] = merged[spare]

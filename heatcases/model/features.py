@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from heatcases.arrays import Array
+from heatcases.mesh.subcells import Subcells
 from heatcases.model.extent import Extent
 from heatcases.model.fields import Field
-from heatcases.model.subdivision import Subdivision
+from heatcases.model.intervals import Enclosure
 
 _NARROW = 2.5  # a feature is this many times higher than the mean of any cell around it
+_ROUGH = 2e-3  # of a cell's range: if its Gauss rule errs by less, the field is smooth, however it leans to one corner
 LEAST_HEAT = 1e-5  # the share of a load below which a feature of it is passed over
 _LEAST_HEIGHT = 1e-6  # of the field's own size: what is lower may be round-off
 
@@ -24,16 +26,15 @@ class Feature(NamedTuple):
 
 
 def narrow_members(
-    extent: Extent, field: Field, subdivision: Subdivision, means: Array, time: float, least_share: float
+    extent: Extent, field: Field, subcells: Subcells, bounds: Enclosure, time: float, least_share: float
 ) -> tuple[Array, Array]:
     """The places among the members of those that hold a narrow feature, and the point at which it is strongest.
 
-    `means` are the field's over the members. A feature counts if it holds `least_share` of the field's integral.
+    `bounds` are the field's over the members. A feature counts if it holds `least_share` of the field's integral.
     """
-    subcells = subdivision.subcells
     values, sizes = extent.values(field, subcells.centres, time), subcells.measures
     rows, owner = np.unique(subcells.owners, return_inverse=True)
-    volumes, means = np.bincount(owner, sizes), means.copy()
+    volumes, means = np.bincount(owner, sizes), (bounds.low + bounds.high) / 2
     mean = means[rows] = np.bincount(owner, sizes * values) / volumes
     least, most = np.full(len(rows), np.inf), np.full(len(rows), -np.inf)
     np.minimum.at(least, owner, values)
@@ -44,6 +45,7 @@ def narrow_members(
     excess = np.abs(values - base[owner])
     height, heat = _median_height(owner, excess, excess * sizes), np.abs(mean - base) * volumes
     narrow = (height > _NARROW * np.abs(mean - base)) & (height > _LEAST_HEIGHT * np.abs(base))
+    narrow &= (bounds.total_error > _ROUGH * bounds.width)[rows]
     narrow &= heat > least_share * (np.abs(means) @ extent.measures)
     if narrow.any():
         # The rim of a wide patch also fills little of a cell, but then a cell beside it is full.

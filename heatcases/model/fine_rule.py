@@ -41,10 +41,10 @@ class FineRule:
         found = subdivide(extent, self.fields, time, self._degree, AT_EVERY_STEP if self._moves else ONCE)
         if found is None:
             return None
-        for field, means in zip(self.fields, found.means, strict=True):
-            rows, place = narrow_members(extent, field, found, means, time, LEAST_HEAT)
+        for field, bounds in zip(self.fields, found.bounds, strict=True):
+            rows, place = narrow_members(extent, field, found.subcells, bounds, time, LEAST_HEAT)
             if len(rows):
-                _, until = self._narrow.setdefault(field.key, (place, np.full(len(means), -np.inf)))
+                _, until = self._narrow.setdefault(field.key, (place, np.full(len(extent.members), -np.inf)))
                 until[rows] = time if self._moves else np.inf
         if self._only_if_narrow and not self._narrow:
             return None

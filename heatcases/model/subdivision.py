@@ -38,7 +38,7 @@ _SAME_ROUND = 0.01  # subcells whose error is a smaller share of the worst one's
 class Subdivision(NamedTuple):
     subcells: Subcells
     doubt: float  # the estimated error, as a share of the integral of the absolute value
-    means: list[Array]  # for each field, a rough mean over every member, divided or not
+    bounds: list[Enclosure]  # of each field, over the undivided members
 
 
 class _Ledger(NamedTuple):
@@ -82,7 +82,7 @@ def subdivide(
     elsewhere = known[:, 0] - whole.sizes[:, rows].sum(axis=1)
     subcells = Subcells.of(extent.mesh, extent.members, extent.sides, rows, across)
     subcells, doubt = _refined(extent, fields, time, accuracy, subcells, np.maximum(elsewhere, 0.0))
-    return Subdivision(subcells, doubt, [(own.low + own.high) / 2 for own in bounds])
+    return Subdivision(subcells, doubt, bounds)
 
 
 def _worst(errors: Array, allowed: float) -> Array:

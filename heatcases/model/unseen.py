@@ -13,7 +13,7 @@ from heatcases.model.features import narrow_members
 from heatcases.model.fields import At, Field
 from heatcases.model.model import Model
 from heatcases.model.subdivision import Accuracy, subdivide
-from heatcases.model.terms import Supply
+from heatcases.model.terms import OwnForm, Supply
 
 # Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.
 _TO_FIND = Accuracy(1e-6, 1e-6, 1e-3)
@@ -31,7 +31,7 @@ def unseen_by_the_mesh(model: Model) -> Iterator[str]:
         if not term.subdivides:
             at_own_points += [(field, extent) for field in term.fields]
             continue
-        for field in term.fields:
+        for field in term.fields if isinstance(term, Supply | OwnForm) else ():
             yield from _only_sampled(field, extent)
         if isinstance(term, Supply):
             yield from _misses_its_group(term.density, extent, model.schedule.end if model.schedule else 0.0)
@@ -99,7 +99,7 @@ def _jumps_within_cells(field: Field, extent: Extent) -> Iterator[str]:
 def _finer_than_the_cells(field: Field, extent: Extent) -> Iterator[str]:
     found = subdivide(extent, [field], 0.0, DEGREE, _TO_FIND) if extent.can_bound(field) else None
     if found is not None:
-        rows, place = narrow_members(extent, field, found, found.means[0], 0.0, 0.0)
+        rows, place = narrow_members(extent, field, found.subcells, found.bounds[0], 0.0, 0.0)
         if len(rows):
             yield (
                 f"{field.key} has a feature finer than the cells at {rough_position(extent.mesh, place)}, which they "

@@ -21,6 +21,7 @@ from heatcases.solvers.integrals import Block, Integral, blend_of, lumped, nodal
 from heatcases.solvers.system import System
 
 _INSIDE = 1 - 1e-9  # a cell's nodes are drawn this far towards its centre, to read its own side of a jump
+_ROUND_OFF = 1e-9  # of a temperature
 _FEATURE = 0.02  # of a start's range: if one Gauss rule over the body or a cell could err by more, it is not smooth
 
 
@@ -109,15 +110,15 @@ class _Start:
     def shares(self, sharp: bool) -> tuple[Block, Block]:
         """Each cell's heat and capacity at its nodes, in `basis`."""
         values = self._values(_INSIDE if sharp else 1.0)
-        capacities, coefficients = self._capacities(values), values @ np.linalg.inv(self.basis)
+        capacities, coefficients = self._capacities(), values @ np.linalg.inv(self.basis)
         if sharp:
             coefficients = self._holding_true_heat(values, coefficients, capacities / capacities.sum(axis=1)[:, None])
         return Block(self.nodes, capacities * coefficients), Block(self.nodes, capacities)
 
-    def _capacities(self, values: Array) -> Array:
+    def _capacities(self) -> Array:
         model, capacities = self._model, np.zeros(self.nodes.shape)
         temperature = np.zeros(len(model.mesh.nodes))
-        temperature[self.nodes] = values
+        temperature[self.nodes] = self._field(At(model.mesh.nodes[self.nodes].transpose(2, 0, 1)))
         for term in model.stores:
             if not term.on_sides and not term.melts:
                 members, _, rows = np.intersect1d(term.members, self.cells, return_indices=True)
@@ -163,21 +164,27 @@ class _Start:
 def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) -> Array:
     """A mean temperature is not a mean enthalpy where capacity varies, or ice meets water. This makes up the rest.
 
-    Each node moves by the same share of its way to the warmest or the coldest that is stated in the cells around it.
+    Each node moves by the same share of its way to the warmer, or the colder, of the cells around it.
     """
     from scipy.optimize import brentq
 
     team, stores = system.team, system.stores
     assert stores is not None
-    coldest, warmest = temperature.copy(), temperature.copy()
     with team.together():
         heat = sum(start.true_heat() for start in starts)
-        for start in starts:
-            if len(start.cells):
-                np.minimum.at(coldest, start.nodes, start.bounds.low[:, None])
-                np.maximum.at(warmest, start.nodes, start.bounds.high[:, None])
-    # Summed over the processes that share a node, whose cells around it differ.
-    down, up = (team.spread(team.collect(np.abs(limit - temperature))) for limit in (coldest, warmest))
+    used = [start for start in starts if len(start.cells)]
+
+    def room(limits: list[Array], sign: int) -> Array:
+        """At each node, the mean distance to the limits of those cells around it that reach beyond it."""
+        gaps = [sign * (limit[:, None] - temperature[start.nodes]) for limit, start in zip(limits, used, strict=True)]
+        beyond = [gap > _ROUND_OFF * np.abs(temperature[start.nodes]) for gap, start in zip(gaps, used, strict=True)]
+        total, count = (
+            team.spread(team.collect(nodal_sum(map(Block, (start.nodes for start in used), parts), system.size)))
+            for parts in (list(map(np.multiply, gaps, beyond)), beyond)
+        )
+        return total / np.maximum(count, 1)
+
+    down, up = room([start.bounds.low for start in used], -1), room([start.bounds.high for start in used], 1)
 
     def moved(share: float) -> Array:
         return temperature + share * (up if share > 0 else down)

@@ -48,12 +48,6 @@ CASES = {
         probes = { p = [0.4, 0.6] }
         time = { end = 0.04, initial = "where(0.25 < x < 0.75 and y > 0.5, 100, 0)", save = 2, step = 0.01 }
     """,
-    "insulated": """
-        mesh.grid = { x = [0, 0.01], y = [0, 0.01], cells = [12, 12] }
-        regions.all = { conductivity = 400, source = 1e-3 }
-        boundaries.s = { where = "x == 0.01", convection = { h = 1e-6, ambient = 20 } }
-        probes = { p = [0, 0] }
-    """,
     "adaptive": """
         mesh.grid = { x = [0, 0.1], y = [0, 0.1], cells = [5, 5] }
         regions.all = { conductivity = "1 + T/200", heat_capacity = 2e6 }
@@ -100,6 +94,11 @@ def test_ranks_give_the_serial_result(tmp_path, name, ranks):
     assert [summary.get(key) for key in ("mesh", "steps", "warnings")] == [
         serial.get(key) for key in ("mesh", "steps", "warnings")
     ]
+    for name, peaks in serial.get("peaks", {}).get("probes", {}).items():
+        assert summary["peaks"]["probes"][name]["max"] == pytest.approx(peaks["max"], rel=1e-7)
+    if "peaks" in serial:
+        traces = [np.loadtxt(tmp_path / out / "trace.csv", delimiter=",", skiprows=1) for out in ("serial", "ranks")]
+        assert (np.abs(traces[1] - traces[0]) <= 1e-6 * np.abs(traces[0]).max(axis=0)).all()
     assert abs(summary["balance"]["imbalance"]) < 1e-8 * max(map(abs, summary["heat_flow"].values()))
     files = [("result.vtu", "result.pvtu")]
     if "energy" in serial:
@@ -171,3 +170,14 @@ def test_the_api_solves_a_users_own_forms_with_a_penalty_and_no_rank_holds_it_al
     outcome = mpirun(2, "-c", script)
     assert outcome.status == 0, outcome.err
     assert float(outcome.out) == pytest.approx(50.931347, abs=1e-6)
+
+
+def test_ranks_solve_a_body_that_is_all_but_insulated(tmp_path):
+    (tmp_path / "case.toml").write_text("""
+        mesh.grid = { x = [0, 0.01], y = [0, 0.01], cells = [12, 12] }
+        regions.all = { conductivity = 400, source = 1e-3 }
+        boundaries.s = { where = "x == 0.01", convection = { h = 1e-6, ambient = 20 } }
+        probes = { p = [0, 0] }
+    """)
+    outcome = run(2, tmp_path / "case.toml", "--json", "--no-plots")
+    assert outcome.json["probes"]["p"] == pytest.approx(30, abs=1e-7)
