@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 import skfem
@@ -140,21 +140,23 @@ class CellType:
         pairs = [element.lbasis(points.T, i) for i in _positions(self.reference, element.doflocs)]
         return np.array([value for value, _ in pairs]), np.array([gradient for _, gradient in pairs])
 
-    def values_at(self, coordinates: Array) -> Array:
-        """Shape functions (node, ...) at reference coordinates (axis, ...): quicker than `tabulate` for many points."""
-        return np.tensordot(self._monomial_coefficients, self._monomials(coordinates), 1)
+    def monomials(self, coordinates: Array) -> Array:
+        """(monomial, ...) at reference coordinates (axis, ...).
 
-    def _monomials(self, coordinates: Array) -> Array:
-        """A Lagrange element has one monomial for each node, whose exponents are the node's place in the lattice."""
-        powers = [[np.ones_like(axis), axis, axis * axis] for axis in coordinates]
-        exponents = np.rint(self.order * self.reference).astype(int)
-        return np.array(
-            [reduce(np.multiply, [own[n] for own, n in zip(powers, row, strict=True)]) for row in exponents]
-        )
+        A Lagrange element has one monomial for each node, whose exponents are the node's place in the lattice.
+        """
+        exponents = sorted(np.rint(self.order * self.reference).astype(int).tolist())
+        values = np.ones((len(exponents), *coordinates.shape[1:]))
+        for row, own in enumerate(exponents[1:], 1):
+            axis = own.index(max(own))
+            lower = [power - (other == axis) for other, power in enumerate(own)]
+            np.multiply(values[exponents.index(lower)], coordinates[axis], out=values[row])
+        return values
 
     @cached_property
-    def _monomial_coefficients(self) -> Array:
-        return np.linalg.inv(self._monomials(self.reference.T))
+    def from_monomials(self) -> Array:
+        """(shape function, monomial). Through these, many points are far quicker than by `tabulate`."""
+        return np.linalg.inv(self.monomials(self.reference.T))
 
     def blending(self, share: float) -> Array:
         """(new function, shape function): each edge's shape function gives this share to each of the edge's corners.

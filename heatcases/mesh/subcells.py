@@ -81,7 +81,7 @@ class Subcells:
         curved = kind.order == 2 and not mesh.topology.affine[cells].all()
         if curved:
             reference = _along_each_axis(np.array([[1, 0], [0.5, 0.5], [0, 1]]), reference)
-        shapes = kind.values_at(np.moveaxis(reference, -2, 0))
+        shapes = np.tensordot(kind.from_monomials, kind.monomials(np.moveaxis(reference, -2, 0)), 1)
         positions = np.einsum("anj,j...n->...an", offsets(mesh.nodes, mesh.cells[cells]), shapes)
         if curved:
             positions = _along_each_axis(np.array([[1, 0, 0], [-0.5, 2, -0.5], [0, 0, 1]]), positions)
@@ -160,7 +160,8 @@ class SubcellBatch:
 
     def __init__(self, subcells: Subcells, blend: float, degree: int) -> None:
         self.mesh, self.rows, self.nodes = subcells.mesh, subcells.owners, subcells.mesh.cells[subcells.cells]
-        self._subcells, self._blend, dimension = subcells, blend, subcells.mesh.dimension
+        self._subcells, dimension, kind = subcells, subcells.mesh.dimension, subcells.mesh.kind
+        self._coefficients = kind.blending(blend) @ kind.from_monomials if blend else kind.from_monomials
         weights, values, slopes = _gauss_rule(subcells.dimension, len(subcells.net), degree)
         net = subcells.net.reshape(-1, *subcells.net.shape[-2:]).transpose(1, 2, 0)
         self.x = subcells.origins[:, :, None] + net[:dimension] @ values  # (axis, subcell, point), in metres
@@ -170,9 +171,11 @@ class SubcellBatch:
     @cached_property
     def shapes(self) -> Array:
         """The cell's shape functions: (node, subcell, point)."""
-        kind = self.mesh.kind
-        values = kind.values_at(self.reference)
-        return np.tensordot(kind.blending(self._blend), values, 1) if self._blend else values
+        return np.tensordot(self._coefficients, self.mesh.kind.monomials(self.reference), 1)
+
+    def moments(self, weighted: Array) -> Array:
+        """(subcell, node): the sum over the points of these values times each shape function."""
+        return np.einsum("inq,nq->ni", self.mesh.kind.monomials(self.reference), weighted) @ self._coefficients.T
 
     def value(self, nodal: Array) -> Array:
         return np.einsum("ni,inq->nq", nodal[self.nodes], self.shapes)

@@ -14,6 +14,8 @@ from heatcases.model.intervals import Enclosure, enclosed
 # for 3 * 0.05 to be 0.15, and for a saved time, which is rounded to 14 digits, to be the jump that it was meant for.
 SAME_TIME = 1e-13
 _EARLIEST = 1e-30  # of the run; near t = 0 doubles are so dense that a search would not end for a thousand halvings
+_BRIEF = 1e-8  # of a time
+_CROWD = 50_000  # intervals
 _DEGREE = 7  # a Gauss rule of this degree integrates a signal over each of its smooth intervals
 _SMOOTH = 1e-5  # to this share of its size
 _INTERVALS_AT_ONCE = 2048  # up to this many, NumPy's time is that of the calls, so each round cuts into many parts
@@ -54,6 +56,14 @@ def _cut(low: Array, high: Array, parts: int) -> tuple[Array, Array]:
     return edges[:, :-1].ravel(), edges[:, 1:].ravel()
 
 
+def _only_touching(low: Array, high: Array, end: float) -> bool:
+    """Whether these intervals are a great many tiny ones, end to end. Only their values can then tell them apart.
+
+    So it is where two sides touch without crossing, as in t*t - 2*t + 1 > 0, since the bounds of such a sum are loose.
+    """
+    return len(low) > _CROWD and (high - low < _BRIEF * end).all() and np.isin(high, low).mean() > 0.99
+
+
 def _too_many(key: str) -> InputError:
     return InputError(
         f"{key}: has more jumps, kinks and swings during the run than the limit of {MAX_TIME_FEATURES:,}; "
@@ -71,12 +81,11 @@ def _kinks(signal: Signal, end: float, key: str) -> Array:
             bounds = enclosed(test(time))
             undecided |= read(bounds.low) != read(bounds.high)
         # A switch in a branch that is not taken changes nothing. On a very short interval, round-off could say so too.
-        wide = high - low > 1e-8 * high
+        wide = high - low > _BRIEF * high
         if wide.any():
             undecided &= ~wide | (enclosed(signal.function(time)).width > 0)
         low, high = low[undecided], high[undecided]
-        if len(low) > MAX_TIME_FEATURES and not (high - low > 1e-8 * end).any():
-            # Where two sides touch without crossing, as in t*t - 2*t + 1 > 0, the bounds never come apart.
+        if _only_touching(low, high, end):
             crossed = np.any([read(test(low)) != read(test(high)) for test, read in signal.switches], axis=0)
             low, high = low[crossed], high[crossed]
         if len(low) > MAX_TIME_FEATURES:
@@ -97,6 +106,8 @@ def _knots(signal: Signal, kinks: Array, end: float, key: str) -> Array:
         integrals = bounds.typical * (high - low)
         size = np.maximum(bounds.typical, (settled + integrals.sum()) / end)
         rough = (bounds.total_error > _SMOOTH * size) & (high - low > SAME_TIME * high) & (high > _EARLIEST * end)
+        if _only_touching(low, high, end):
+            rough &= np.abs(signal.function(high) - signal.function(low)) > _SMOOTH * size
         settled += integrals[~rough].sum()
         low, high = _cut(low[rough], high[rough], 2)
         knots.append(low[1::2])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from heatcases.arrays import Array
+from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.patches import measures
 from heatcases.mesh.subcells import bounding_boxes, member_nodes
@@ -19,6 +20,9 @@ _COLDEST, _HOTTEST = 1.0, 4000.0
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 5))) / 2
 _QUARTIC = np.array([1, -2, 2, -2, 1]) / 8
 _MOST_SAMPLES = 2_000_000  # of a Python function, which may take one point at a time
+_MANY, _RUN = 4096, 64  # members; the solver numbers so many along a curve, so that a run of them lies close together
+_PLAIN = 1e-8  # of the field's mean size: an error that is of no account
+_NIL = 1e-24  # of its peak: the same, where a spot is so narrow that the mean is not yet known
 
 
 class Extent:
@@ -64,6 +68,25 @@ class Extent:
         else:
             found = field.over(Box(Enclosure.variables(low, high, degree), time, temperature))
         return found.for_boxes(len(low) + isinstance(time, tuple), low.shape[1])
+
+    def bounds_of_members(self, field: Field, time: float, degree: int) -> Enclosure:
+        """Over each member. Of many, runs of neighbours are tried first, and those on which it is plain share bounds."""
+        low, high = self.boxes
+        if len(self.members) < _MANY or field.formula is None:
+            return self.bounds(field, low, high, time, degree)
+        runs = self.bounds(field, *self._run_boxes, time, degree)
+        run = np.arange(len(self.members)) // _RUN
+        peak = runs.magnitude.max(initial=0.0, where=runs.magnitude <= MAX_MAGNITUDE)
+        rows = np.flatnonzero((runs.total_error > max(_PLAIN * runs.typical.mean(), _NIL * peak))[run])
+        own = self.bounds(field, low[:, rows], high[:, rows], time, degree)
+        least, most, error = runs.low[run], runs.high[run], np.zeros(low.shape)
+        least[rows], most[rows], error[:, rows] = own.low, own.high, own.error
+        return Enclosure(least, most, error, 0.0, error, degree)
+
+    @cached_property
+    def _run_boxes(self) -> tuple[Array, Array]:
+        starts, (low, high) = np.arange(0, len(self.members), _RUN), self.boxes
+        return np.minimum.reduceat(low, starts, axis=1), np.maximum.reduceat(high, starts, axis=1)
 
     def values(self, field: Field, points: Array, time: float) -> Array:
         """Unchecked, and at room temperature. `points` are (axis, ...), in metres."""

@@ -10,7 +10,8 @@ from heatcases.model.extent import Extent
 from heatcases.model.fields import Field
 from heatcases.model.intervals import Enclosure
 
-_NARROW = 2.5  # a feature is this many times higher than the mean of any cell around it
+# By the elements' order: a narrow feature is this many times higher than the mean of any cell around it.
+_NARROW = {1: 2.5, 2: 3.0}
 _ROUGH = 2e-3  # of a cell's range: if its Gauss rule errs by less, the field is smooth, however it leans to one corner
 LEAST_HEAT = 1e-5  # the share of a load below which a feature of it is passed over
 _LEAST_HEIGHT = 1e-6  # of the field's own size: what is lower may be round-off
@@ -44,13 +45,13 @@ def narrow_members(
     base = np.where(is_peak, least, most)
     excess = np.abs(values - base[owner])
     height, heat = _median_height(owner, excess, excess * sizes), np.abs(mean - base) * volumes
-    narrow = (height > _NARROW * np.abs(mean - base)) & (height > _LEAST_HEIGHT * np.abs(base))
+    narrow = (height > _NARROW[extent.mesh.order] * np.abs(mean - base)) & (height > _LEAST_HEIGHT * np.abs(base))
     narrow &= (bounds.total_error > _ROUGH * bounds.width)[rows]
     narrow &= heat > least_share * (np.abs(means) @ extent.measures)
     if narrow.any():
         # The rim of a wide patch also fills little of a cell, but then a cell beside it is full.
         around = np.where(is_peak, _greatest_around(extent, means, rows), _greatest_around(extent, -means, rows))
-        narrow &= height > _NARROW * (around - np.where(is_peak, base, -base))
+        narrow &= height > _NARROW[extent.mesh.order] * (around - np.where(is_peak, base, -base))
     return rows[narrow], subcells.centres[:, (excess * narrow[owner]).argmax()]
 
 

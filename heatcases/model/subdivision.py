@@ -32,6 +32,7 @@ _NEVER_BOUNDED = 1e40  # as at a pole, or where the formula is 0/0
 # either way. This times the root of the sum of squares is then several standard deviations.
 _SCATTER = 0.2
 _SEEN = 0.2  # of the bounds: the range that the values at the points must span, if they are to be believed
+_FAR_OFF, _FEW = 30.0, 32  # while the errors' shares are this large and the halves this few, those are halved again
 _SAME_ROUND = 0.01  # subcells whose error is a smaller share of the worst one's wait for a later round
 
 
@@ -68,13 +69,13 @@ def subdivide(
     extent: Extent, fields: Sequence[Field], time: float, degree: int, accuracy: Accuracy
 ) -> Subdivision | None:
     """The subcells that these fields need at this time; None if a rule of `degree` on whole cells will do."""
-    bounds = [extent.bounds(field, *extent.boxes, time, degree) for field in fields]
+    bounds = [extent.bounds_of_members(field, time, degree) for field in fields]
     if not any(own.error.any() for own in bounds):
+        return None
+    if all(own.total_error @ extent.measures <= accuracy.enough * (own.typical @ extent.measures) for own in bounds):
         return None
     whole = _Ledger.of(bounds, extent.measures)
     shares = whole.shares()
-    if shares.sum() <= accuracy.enough:
-        return None
     # The floor under `shares` may be far above a narrow peak's integral, so what is left out is held to the rest alone.
     known = whole.sizes.sum(axis=1, keepdims=True)
     rows = _worst((np.minimum(whole.errors, known + 1e-300) / (known + 1e-300)).sum(axis=0), accuracy.aim / 2)
@@ -128,6 +129,8 @@ def _refined(
         if not affordable.any():
             break
         halves = subcells[chosen[affordable]].halved(along[:, affordable])
+        if errors.sum() > _FAR_OFF and len(halves) <= _FEW:  # a round costs the same for a few as for a hundred
+            halves = halves.halved(np.repeat(along.any(axis=1, keepdims=True), len(halves), axis=1))
         kept = np.delete(np.arange(len(subcells)), chosen[affordable])
         subcells = Subcells.joined([subcells[kept], halves])
         pairs = zip(ledger, ledger_of(halves), strict=True)

@@ -74,9 +74,11 @@ def _misses_its_group(field: Field, extent: Extent, end: float) -> Iterator[str]
         return float(extent.bounds(field, low, high, whole_run, DEGREE).magnitude.max())
 
     far = _FAR * np.abs(extent.mesh.nodes).max() * np.ones((extent.mesh.dimension, 1))
-    here, height = greatest(*extent.boxes), greatest(-far, far)
-    # A spot is no higher for being sought further afield, as a polynomial is.
-    if here < _NIL * height and (here == 0 or greatest(-2 * far, 2 * far) == height <= MAX_MAGNITUDE):
+    height = greatest(-far, far)
+    # A spot is no higher for being sought further afield. A polynomial is, and has no height to be measured against.
+    faint = _NIL * height if greatest(-2 * far, 2 * far) == height <= MAX_MAGNITUDE else 0.0
+    some_nodes = extent.mesh.nodes[extent.nodes[:: 1 + len(extent.members) // 100, 0]].T  # a quick first look
+    if height and np.abs(extent.values(field, some_nodes, end)).max() <= faint and greatest(*extent.boxes) <= faint:
         place = "boundary" if extent.sides else "region"
         yield f"{field.key} is nil all over its {place}; check where it acts, with x, y and z in {extent.mesh.unit}"
 

@@ -13,7 +13,6 @@ from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.model.course import SAME_TIME
 from heatcases.model.fields import NOWHERE, At
-from heatcases.model.schedule import ADAPTIVE_SCHEME
 from heatcases.model.subdivision import PROMISED
 from heatcases.solvers.loads import TimedLoad
 from heatcases.solvers.schemes import SCHEMES
@@ -37,19 +36,22 @@ class Shortfall(NamedTuple):
 
 
 class _Load:
-    def __init__(self, load: TimedLoad, edges: Array, as_in_textbooks: bool) -> None:
-        self.load, self.edges, self.as_in_textbooks = load, edges, as_in_textbooks
+    def __init__(self, load: TimedLoad, edges: Array, uncorrected: bool) -> None:
+        self.load, self.edges, self.uncorrected = load, edges, uncorrected
         self.tally = np.zeros(3)  # so far: the gross heat, what the readings missed, and that without its sign
 
 
 class Delivery:
     def __init__(self, system: System, timeline: Timeline, study: bool = False) -> None:
-        """In a `study` of its order, the default scheme too reads a smooth load as in textbooks."""
+        """In a `study` of its order, even close readings are corrected, so that every level is treated alike."""
         schedule, team = system.model.schedule, system.team
         assert schedule is not None
         self._system, self._scheme, self._fixed_step = system, SCHEMES[schedule.scheme], schedule.step is not None
         self._loads: list[_Load] = []
-        classical = study or schedule.scheme != ADAPTIVE_SCHEME
+        self._close_enough = 0.0 if study else _CLOSE_ENOUGH
+        # A first-order scheme reads a fixed temperature at one end of the step. If that varies, a load's mean over the
+        # step would lag it by half a step, so a load that is smooth throughout is read at the same end.
+        in_step_with_fixed = self._scheme.order == 1 and any(driver.term is None for driver in timeline.drivers)
         for load in system.timed_loads:
             drivers = [driver for driver in timeline.drivers if driver.term is load.term]
             if load.in_time is not None:
@@ -57,13 +59,11 @@ class Delivery:
                 if self._scheme.order > 1 and not load.in_time.signals and not load.in_time.opaque:
                     continue  # a table is linear between the rows on which steps land, so the readings are exact
             edges = np.unique(np.concatenate([timeline.edges(driver) for driver in drivers]))
-            # The classical schemes are chosen to match a hand calculation or another program, so a load that is smooth
-            # over all of the run and of each step is read just as those read it.
             kinked = len(schedule.breakpoints) or any(
                 (own.kinks < schedule.end * (1 - SAME_TIME)).any() for own in drivers
             )
             fast = len(edges) and np.diff([0.0, *edges, schedule.end]).min() < 2 * (schedule.step or 0.0)
-            self._loads.append(_Load(load, edges, classical and not team.any(kinked or fast)))
+            self._loads.append(_Load(load, edges, in_step_with_fixed and not team.any(kinked or fast)))
 
     def shortfall(self, start: State, times: list[float], length: float) -> Shortfall | None:
         """Of a step of this length, in seconds, whose stages read the loads at `times`. None if there are no loads."""
@@ -76,7 +76,7 @@ class Delivery:
             for own, tally in zip(self._loads, tallies, strict=True):
                 missed, gross = self._missed(own, start.temperature, np.array(times), length)
                 tally[:] = gross, missed[-1].sum(), abs(missed[-1].sum())
-                if missed.any() and not own.as_in_textbooks:
+                if missed.any() and not own.uncorrected:
                     nodal = np.array([own.load.nodal(row) for row in missed])
                     stages += nodal
                     supplied[own.load.account] += nodal[-1].sum()
@@ -95,7 +95,7 @@ class Delivery:
             weights = length * _parabola_weights(self._scheme.fractions[1] if has_middle else 0.5)
             three = np.array([readings[0], middle, readings[-1]])
             gross = float(weights @ np.abs(three).sum(axis=1))
-            if abs(weights @ three.sum(axis=1) - taken[-1].sum()) <= _CLOSE_ENOUGH * gross + floor:
+            if abs(weights @ three.sum(axis=1) - taken[-1].sum()) <= self._close_enough * gross + floor:
                 return 0 * taken, gross
         true, gross = np.zeros_like(taken), 0.0
         for stage, (low, high) in enumerate(zip(times, times[1:], strict=False)):
@@ -113,7 +113,7 @@ class Delivery:
         for own in self._loads if self._fixed_step else ():
             gross, missed, smeared = self._system.team.add(own.tally)
             advice = "shorten the step, or remove it and the scheme for adaptive steps"
-            if own.as_in_textbooks and abs(missed) > PROMISED * gross:
+            if own.uncorrected and abs(missed) > PROMISED * gross:
                 yield (
                     f"time.step is too long for {own.load.key}: read as this scheme reads it, its heat is wrong by "
                     f"{abs(missed) / gross:.1%}; {advice}"

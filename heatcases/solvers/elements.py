@@ -44,7 +44,7 @@ def element_vectors(
     """(cell, test function), of a linear form, or of a bilinear one that acts on a nodal field."""
     if isinstance(patch, SubcellBatch):
         arguments = [1.0] if acting_on is None else [patch.value(acting_on), 1.0]
-        return np.einsum("inq,nq->ni", patch.shapes, _on_values(integrand, patch, weight, *arguments))
+        return patch.moments(_on_values(integrand, patch, weight, *arguments))
     *trial, test = _slots(integrand, patch.mesh.dimension, 1 if acting_on is None else 2)
     fields = []
     if acting_on is not None:

@@ -114,6 +114,15 @@ def test_other_shapes_deliver_their_heat(name, source, integral):
     assert solution.heat_flow["held"] == pytest.approx(-integral, rel=3e-4, abs=0)
 
 
+@pytest.mark.parametrize("width", [1e-6, 0.03])
+def test_a_spot_is_found_among_many_cells(width):
+    source, integral = gaussian(np.array([0.43, 0.57]), width)
+    problem = heated(unit_box("triangle", 80), f"{source} + {integral} * sin(x)")
+    assert hc.solve(problem, estimate=False).balance.source == pytest.approx(
+        integral * (2 - np.cos(1)), rel=1e-4, abs=0
+    )
+
+
 def test_a_spot_is_put_in_its_place():
     """The ends of a rod share a point load by the lever rule."""
     problem = heated(hc.Mesh.grid((0, 1), cells=2), "exp(-((x - 0.3) / 1e-5)**2) / (1e-5 * sqrt(pi))")

@@ -166,13 +166,26 @@ def test_bad_breakpoints_are_named(breakpoints):
         hc.solve(lump(1, breakpoints=breakpoints))
 
 
-def test_the_default_scheme_delivers_a_smooth_load_with_long_fixed_steps():
-    assert hc.solve(lump("sin(pi * t)", step=0.5)).probes["p"] == pytest.approx(2 / np.pi, rel=1e-4)
+@pytest.mark.parametrize(("scheme", "step"), [*SCHEMES, ("tr-bdf2", 0.5), ("implicit", 1)])
+@pytest.mark.parametrize(
+    ("power", "joules"),
+    [
+        ("sin(pi * t)", 2 / np.pi),
+        ("5 * exp(-5 * t)", -np.expm1(-5)),
+        (hc.Table(t=[0, 1], values=[0, 2]), 1),
+        ("2 * sin(2 * pi * 50 * t)**2", 1),
+        ("where(t*t - t + 0.25 > 0, 1, 0)", 1),
+        ("(-1)**floor(3 * t)", 1 / 3),
+    ],
+)
+def test_a_load_that_lasts_delivers_its_heat_with_any_steps(power, joules, scheme, step):
+    assert hc.solve(lump(power, step=step, scheme=scheme)).probes["p"] == pytest.approx(joules, rel=1e-3)
 
 
-def test_implicit_euler_reads_a_smooth_load_as_in_a_textbook_and_says_what_that_costs():
-    solution = hc.solve(lump("2 * t", step=0.1, scheme="implicit"))
-    assert solution.probes["p"] == pytest.approx(0.1 * 0.2 * 55)
+def test_beside_a_varying_fixed_temperature_implicit_euler_reads_a_ramp_as_a_textbook_does_and_says_so():
+    problem = lump("2 * t", step=0.1, scheme="implicit")
+    solution = hc.solve(replace(problem, boundaries={"a": hc.Boundary(where="x == 0", temperature="t**2")}))
+    assert solution.energy.source == pytest.approx(0.1 * 0.2 * 55)
     assert "its heat is wrong by 10.0%" in solution.warnings[0]
 
 

@@ -76,10 +76,14 @@ def _equation(data: dict[str, Any], unit: tuple[str, float] | None) -> Iterator[
     if time and time["blend"]:
         words.append(
             f"So that every node has a volume, each mid-side function gives {numbers.scalar(time['blend'])} of itself "
-            "to each end of its side, in the built-in capacity, sources and convection of regions."
+            "to each end of its side, in the capacity, sources, convection and own forms of regions."
         )
     if time and time["varies"]:
         words.append("What varies in time is shown at t = 0, up to the first step.")
+    if time and time["loads_vary"]:
+        words.append("A run also adds the heat that these readings of a load miss within the step; this page does not.")
+    if data["divided_loads"]:
+        words.append("A load is too fine for the Gauss points in some elements, and is integrated over parts of them.")
     if unit:
         meaning = "the conductivity" if unit[0] == "k" else "the conductivity times the section"
         words.append(
