@@ -9,9 +9,10 @@ import numpy as np
 from heatcases.analysis.resolution import crossing_times, narrow_cells, near
 from heatcases.analysis.singularities import endless_flows
 from heatcases.analysis.solution import Solution
-from heatcases.arrays import Array
+from heatcases.arrays import Array, mask
 from heatcases.mesh.locate import locate
 from heatcases.mesh.refine import departures
+from heatcases.model.terms import Storage
 
 ONE_HALVING = 2.5  # times the change; enough if each halving leaves up to 0.6 of the error, as at a re-entrant corner
 _MARGIN = 1.15
@@ -46,10 +47,14 @@ class Comparison:
         # What one halving leaves of the error: at the worst singularity, and where all is smooth.
         settling = len(changes) > 1 and changes[0].max() > 100 * noise
         slowest, fastest = float(changes[1].max() / changes[0].max()) if settling else 0.0, 4.0**-first.mesh.order
-        if first._load_doubt and changes[-1].max() < _SLIVER * first._range:
+        melts = any(term.melts for term in first._model.stores)
+        # A front, which moves from node to node, settles no more evenly than a sliver does.
+        if melts or (first._load_doubt and changes[-1].max() < _SLIVER * first._range):
             slowest = min(slowest, 0.9)
         parents, between_nodes = self._places
         unseen = between_nodes * changes[-1][parents] + max(map(load_allowance, levels))
+        if melts:
+            unseen += _beside_a_front(levels[-2], parents, changes[-1])
         probes = {
             name: _bar([level.probes[name] for level in levels], slowest, fastest, extra, noise)
             for name, extra in zip(first.probes, unseen, strict=True)
@@ -109,6 +114,21 @@ class Comparison:
         cells = np.flatnonzero(change > _UNSETTLED * np.abs(responses[1]).max() + 100 * noise)
         between_finest_nodes = crossing_times(coarse._model, cells, typical) / (2 * coarse.mesh.order) ** 2
         return cells[~((coarse.time or 0.0) - coarse._last_kink > between_finest_nodes)]
+
+
+def _beside_a_front(solution: Solution, cells: Array, change: Array) -> Array:
+    """For each of these cells that a melting front is in or next to, the largest change around it; else nothing.
+
+    A node stays at the melting point until all of its latent heat is in, so a probe can read that on every mesh alike.
+    """
+    mesh, extra = solution.mesh, np.zeros(len(cells))
+    ranges = [term.melting_range for term in solution._model.stores if isinstance(term, Storage) and term.melting_range]
+    for row, cell in enumerate(cells):
+        around = mask(mesh.cells[cell], len(mesh.nodes))[mesh.cells].any(axis=1)
+        temperatures = solution.temperature[mesh.cells[around]]
+        if any(temperatures.min() <= high and temperatures.max() >= low for low, high in ranges):
+            extra[row] = change[around].max()
+    return extra
 
 
 def load_allowance(solution: Solution) -> float:

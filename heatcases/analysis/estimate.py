@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,10 @@ _FIRST = 200_000
 _SECOND = {1: 100_000, 2: 60_000, 3: 20_000}
 _ON_REQUEST = 6  # times as many for the second, when the user has asked
 
+_SETTLED_PEAK = 0.05  # of the range of temperatures
+
 _Inspect = Callable[[Run, Solution], None]
+_Found = tuple[list[Bars], list[str]]  # for each saved time; and warnings
 
 
 def _finest(solution: Solution, halvings: int) -> float:
@@ -49,7 +53,7 @@ def with_errors(solution: Solution, halvings: int, progress: Progress, inspect: 
 
     try:
         compare = _steady_bars if solution.time is None else _transient_bars
-        bars = compare(solution, halvings, report, inspect or (lambda run, finer: None))
+        bars, notes = compare(solution, halvings, report, inspect or (lambda run, finer: None))
     except (InputError, SolveError) as error:
         if halvings > 1:
             return with_errors(solution, halvings - 1, progress, inspect)
@@ -66,12 +70,12 @@ def with_errors(solution: Solution, halvings: int, progress: Progress, inspect: 
         solution,
         errors=Errors(last.probes, last.heat_flow, _method(solution, halvings), unresolved=unresolved),
         history=history,
-        warnings=(*solution.warnings, *_missing_at_the_end(last), *_missing_earlier(solution, bars)),
+        warnings=(*solution.warnings, *_missing_at_the_end(last), *_missing_earlier(solution, bars), *notes),
         seconds={**solution.seconds, "estimate": perf_counter() - started},
     )
 
 
-def _steady_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> list[Bars]:
+def _steady_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> _Found:
     levels, problem = [solution], solution.problem
     for level in range(halvings):
         problem = finer_in_space(problem)
@@ -80,14 +84,16 @@ def _steady_bars(solution: Solution, halvings: int, progress: Progress, inspect:
         if level == 0:
             inspect(run, levels[-1])
         del run
-    return [Comparison().bars(levels)]
+    return [Comparison().bars(levels)], []
 
 
-def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> list[Bars]:
-    """One for each saved time. All levels march side by side, the first again too, so that no field need be kept."""
-    assert solution.trace is not None
-    problem, times = solution.problem, np.array(solution.trace.time)
-    runs = [Run(problem, silent)]
+def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> _Found:
+    """All levels march side by side, the first again too, so that no field need be kept."""
+    problem = solution.problem
+    assert solution.trace is not None and solution.history is not None and problem.time is not None
+    runs, times = [Run(problem, silent)], np.array(solution.trace.time)
+    # By default the saved times follow the step, and here they must not.
+    problem = replace(problem, time=replace(problem.time, save=solution.history.time[1:-1]))
     for level in range(1, halvings + 1):
         problem = finer_in_space(problem)
         assert problem.time is not None
@@ -102,7 +108,23 @@ def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspe
     for levels in zip(*(run.saved_solutions() for run in runs), strict=True):
         bars.append(comparison.bars(levels))
     inspect(runs[1], levels[1])
-    return bars
+    return bars, list(_unsettled_peaks(runs[0].peaks(), runs[-1].peaks(), levels[-1]._bounds))
+
+
+def _unsettled_peaks(own: dict[str, Any], finest: dict[str, Any], bounds: tuple[float, float]) -> Iterator[str]:
+    """Peaks have no bars, so one that the finer levels move by much is named. The method's own overshoots are not."""
+    pairs = {f"at probes.{name}": (peak, finest["probes"][name]) for name, peak in own["probes"].items()}
+    pairs["in the body"] = own["temperature"], finest["temperature"]
+    span = finest["temperature"]["max"] - finest["temperature"]["min"]
+    for end, word in (("max", "highest"), ("min", "lowest")):
+        for place, peaks in pairs.items():
+            coarse, fine = (float(np.clip(peak[end], *bounds)) for peak in peaks)
+            if abs(fine - coarse) > _SETTLED_PEAK * span + 1e-9 * abs(fine):
+                yield (
+                    f"the {word} temperature {place} is {coarse:.4g}, but {fine:.4g} with halved cells and steps, "
+                    "so it is not resolved; refine the mesh there, or shorten the step"
+                )
+                break
 
 
 def _method(solution: Solution, halvings: int) -> str:

@@ -14,8 +14,9 @@ from scipy.sparse import csr_array, diags_array
 from heatcases.analysis.flows import Flows
 from heatcases.analysis.flux import heat_flux
 from heatcases.analysis.probes import interpolation, jump_warnings
-from heatcases.analysis.resolution import SuddenChanges, crossing_times, load_warnings
+from heatcases.analysis.resolution import load_warnings
 from heatcases.analysis.solution import Balance, Energy, History, Piece, Solution
+from heatcases.analysis.sudden import SuddenChanges
 from heatcases.analysis.trace import Recorder
 from heatcases.arrays import Array, frozen
 from heatcases.mesh.locate import locate
@@ -121,7 +122,7 @@ class Run:
             solution,
             history=History(list(times), series[0], series[1]),
             trace=History(self._recorder.times, *self._recorder.columns()),
-            peaks=self._recorder.peaks(),
+            peaks=self.peaks(),
             seconds=MappingProxyType(self._seconds),
         )
 
@@ -159,19 +160,27 @@ class Run:
 
     def _watch_probes(self) -> tuple[csr_array, SuddenChanges]:
         """The matrix that gives this process's share of each probe's value, and a watch on the cells around them."""
-        team, model, found = self._team, self._model, None
+        team, model = self._team, self._model
+        found: Any = None
         if team.rank == 0:
-            mesh, nodes = model.mesh, self.probes.indices
+            mesh = model.mesh
             points = np.array(list(model.probes.values())).reshape(-1, mesh.dimension) * mesh.scale
-            cells = locate(mesh, points).cells if len(points) else nodes
-            around = csr_array((np.ones(len(nodes)), nodes, np.arange(len(nodes) + 1)), (len(nodes), len(mesh.nodes)))
-            start = float(np.ravel(model.initial[0][1].function(At(points.T[:, :1])))[0]) if len(points) else 0.0
-            found = self.probes, around, crossing_times(model, cells, start)
-        probes, around, crossing = team.gather(found)[0]
-        owned = diags_array(1.0 * team.owned(self.system.size))
-        probes, around = ((matrix[:, self.part.nodes] @ owned).tocsr() for matrix in (probes, around))
-        on_fixed = team.add(abs(probes) @ (1.0 * ~self.system.held)) < 1e-9  # and so right on any mesh
-        return probes, SuddenChanges(self.system, around, np.where(on_fixed, 0.0, crossing))
+            cells, start = model.initial[0]
+            typical = float(np.ravel(start(At(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0])
+            found = self.probes, locate(mesh, points).cells if len(points) else [], typical
+        whole, cells, typical = team.gather(found)[0]
+        probes = (whole[:, self.part.nodes] @ diags_array(1.0 * team.owned(self.system.size))).tocsr()
+        # A probe on a fixed temperature is right on any mesh.
+        free = team.add(abs(probes) @ (1.0 * ~self.system.held)) > 1e-9
+        own = {name: np.flatnonzero(self.part.cells == cell) for name, cell in zip(model.probes, cells, strict=True)}
+        watched = {
+            name: int(rows[0]) for (name, rows), kept in zip(own.items(), free, strict=True) if kept and len(rows)
+        }
+        return probes, SuddenChanges(self.system, watched, typical)
+
+    def peaks(self) -> dict[str, Any]:
+        """Of a transient, so far."""
+        return self._recorder.peaks()
 
     def _named(self, totals: Array) -> dict[str, float]:
         return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))

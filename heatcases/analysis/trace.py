@@ -6,11 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from heatcases.analysis.flows import Flows
-from heatcases.analysis.resolution import SuddenChanges
+from heatcases.analysis.sudden import SuddenChanges
 from heatcases.arrays import Array
 from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.system import State, System
-from heatcases.solvers.timeline import Stop
 from heatcases.solvers.transient import Step
 
 
@@ -25,7 +24,7 @@ class Recorder:
         self.exchanged = np.zeros(len(system.model.accounts) + 1)  # `Flows.exchanged`, in joules since t = 0
         self._last: tuple[State | None, Array] = None, self.exchanged
 
-    def step(self, step: Step, end: float, stop: Stop | None) -> None:
+    def step(self, step: Step, end: float, saved: bool) -> None:
         """The flows take the rate of storing from the step's own stages, which needs no solve."""
         final, flows = step.stages[-1], step.stages[-1].supplied
         if self._system.model.fixed:
@@ -38,7 +37,8 @@ class Recorder:
                     self.exchanged = self.exchanged + step.length * weight * self._exchanged(stage)
             flows = flows + self._exchanged(final)
         self._add(final, end, flows, step.limits)
-        self._sudden.step(step.stages[0], final, end, stop)
+        probes = dict(zip(self._system.model.probes, self._rows[-1][2:], strict=False))
+        self._sudden.step(step, end, probes, saved)
 
     def _exchanged(self, state: State) -> Array:
         if self._last[0] is not state:  # a step's end is the next one's start

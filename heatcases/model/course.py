@@ -61,7 +61,7 @@ def _only_touching(low: Array, high: Array, end: float) -> bool:
 
     So it is where two sides touch without crossing, as in t*t - 2*t + 1 > 0, since the bounds of such a sum are loose.
     """
-    return len(low) > _CROWD and (high - low < _BRIEF * end).all() and np.isin(high, low).mean() > 0.99
+    return len(low) > _CROWD and bool((high - low < _BRIEF * end).all() and np.isin(high, low).mean() > 0.99)
 
 
 def _too_many(key: str) -> InputError:

@@ -9,6 +9,7 @@ from heatcases.arrays import Array
 
 _TYPED_ROWS = 12  # a longer table is a record of something measured, which does not stop changing where it ends
 _SETTLED_SHARE = 0.5  # of a record's span; a night without sun is less
+_A_DAYS_RECORD = 12 * 3600  # s; a load that is zero at the end of so long a record may only be waiting for the morning
 _ROUNDING = 1e-4  # of the run: the gap that times written with few digits can leave
 
 
@@ -45,5 +46,6 @@ def _meant_to_continue(table: TimeTable, times: Array, values: Array) -> bool:
         return bool(table.file is None or plateau > 0 or switched_off)
     spacing = np.diff(times)
     if spacing.max() < 2 * spacing.min():  # evenly spaced, as a logger writes
-        return bool(plateau >= _SETTLED_SHARE * (times[-1] - times[0]))
+        span = times[-1] - times[0]
+        return bool(plateau >= _SETTLED_SHARE * span or (switched_off and span < _A_DAYS_RECORD))
     return bool(plateau > 0 or switched_off)

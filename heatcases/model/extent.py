@@ -70,7 +70,7 @@ class Extent:
         return found.for_boxes(len(low) + isinstance(time, tuple), low.shape[1])
 
     def bounds_of_members(self, field: Field, time: float, degree: int) -> Enclosure:
-        """Over each member. Of many, runs of neighbours are tried first, and those on which it is plain share bounds."""
+        """Over each member. Of many, runs of neighbours are tried first, and a run that is plain shares its bounds."""
         low, high = self.boxes
         if len(self.members) < _MANY or field.formula is None:
             return self.bounds(field, low, high, time, degree)

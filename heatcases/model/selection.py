@@ -1,6 +1,7 @@
 """The cells and sides that each region and boundary of a problem stands for."""
 
 import ast
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +10,19 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.patches import measures, patches
 from heatcases.model.cautions import UNCOVERED
 from heatcases.model.contacts import all_sides, contact_sides
 from heatcases.model.expressions import Expression, evaluate
 from heatcases.model.groups import group
 from heatcases.model.problem import Boundary, Problem
 from heatcases.model.values import COORDINATE, Values
+
+# How far the limit of a `where` may cut in without a warning, as shares of the width.
+_INTO_A_CELL, _INTO_A_FACET = 0.001, 0.1
+_SHALLOW_CUTS = (0.003, 0.01, 0.02, 0.04, 0.07)  # the depths that are told apart
+_OF_THE_AREA = 0.003  # of a boundary: what shallow cuts along it may add up to
+_SAME_FACE = 0.9  # the cosine between two facets' normals
 
 
 def with_named_groups(problem: Problem, values: Values) -> tuple[Problem, dict[str, Array]]:
@@ -128,12 +136,35 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
     for part in tree.values if isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.Or) else ():
         if not holds(kind.centre[None], part).any():
             notes.append(f"{key}: the part {ast.unparse(part)!r} selects no {things}; correct or remove it")
-    # A margin is the usual way to pick a face, as in x < 0.001, so a facet may be cut a little.
-    near_corners = kind.centre + (0.8 if sides else 0.998) * (kind.linear.reference - kind.centre)
-    cut = int((holds(np.vstack([kind.centre, near_corners])) != chosen).any(axis=1).sum())
+
+    def cut_by(depth: float) -> Array:
+        """The members into which the limit reaches by more than this share of their width."""
+        near_corners = kind.centre + (1 - 2 * depth) * (kind.linear.reference - kind.centre)
+        return (holds(np.vstack([kind.centre, near_corners])) != chosen).any(axis=1)
+
+    cut = _facets_cut(mesh, members, chosen[:, 0], cut_by) if sides else int(cut_by(_INTO_A_CELL).sum())
     if cut:
         notes.append(
             f"{key}: {where!r} cuts through {cut} {things}, and each went wholly to the side of its centre; "
             f"{UNCOVERED}, so make the mesh follow the limit, or check the group's size in the summary"
         )
     return members[chosen[:, 0]]
+
+
+def _facets_cut(mesh: Mesh, sides: Array, chosen: Array, cut_by: Callable[[float], Array]) -> int:
+    """A margin is the usual way to pick a face, as in x < 0.001, so facets round its corners may be cut a little.
+
+    Along the face itself, shallow cuts change the area that takes the heat, and they add up.
+    """
+    deep = cut_by(_INTO_A_FACET)
+    if deep.any() or not cut_by(_SHALLOW_CUTS[0]).any():
+        return int(deep.sum())
+    depths = np.max([depth * cut_by(depth) for depth in _SHALLOW_CUTS], axis=0)
+    normals, nodes = np.zeros((len(sides), mesh.dimension)), mesh.side_nodes(sides)
+    for patch in patches(mesh, sides, 1, sides=True):
+        normals[patch.rows] = patch.normals[:, :, 0].T
+    chosen_normal = np.zeros(mesh.nodes.shape)
+    chosen_normal[nodes[chosen]] = normals[chosen, None]
+    depths *= chosen | ((chosen_normal[nodes] * normals[:, None]).sum(axis=2) > _SAME_FACE).any(axis=1)
+    areas = measures(mesh, sides, sides=True)
+    return int(np.count_nonzero(depths)) if depths @ areas > _OF_THE_AREA * areas[chosen].sum() else 0

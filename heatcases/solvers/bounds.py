@@ -8,7 +8,7 @@ from heatcases.arrays import Array
 from heatcases.model.fields import Unphysical
 from heatcases.model.model import Model
 from heatcases.model.terms import OwnForm, Supply, Surroundings
-from heatcases.solvers.integrals import Integral
+from heatcases.solvers.integrals import Integral, sums_to_zero
 from heatcases.solvers.system import State, System
 
 
@@ -39,6 +39,12 @@ def _remedy(model: Model) -> str:
     return "refine the mesh there" + f", or try {tries}" * bool(tries)
 
 
+def _leaves_a_uniform_field(model: Model, term: OwnForm) -> bool:
+    """As conduction and advection do, which therefore take a body beyond no temperature that it already has."""
+    blocks = Integral(model, term).matrices() if term.matrix_fields is not None else ()
+    return all(sums_to_zero(block, axis=2) for block in blocks)
+
+
 class Bounds:
     def __init__(self, system: System, initial: Array | None = None) -> None:
         self._system = system
@@ -52,9 +58,8 @@ class Bounds:
         self._drivers = [known.get(term) or Integral(system.model, term) for term in terms]
         own = [term for term in system.model.terms if isinstance(term, OwnForm)]
         # What a user's own exchange does to the range cannot be told from outside; a load's sign can.
-        if any(term in known for term in own) or (
-            system.exchange.nnz and any(term.matrix_fields is not None for term in own)
-        ):
+        exchanges = system.exchange.nnz and not all(_leaves_a_uniform_field(system.model, term) for term in own)
+        if system.team.any(any(term in known for term in own) or exchanges):
             self._low, self._high, self._drivers = -np.inf, np.inf, []
         for term in own:
             for _, loads in Integral(system.model, term).loads() if term.load_fields is not None else ():

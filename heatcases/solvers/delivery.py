@@ -4,7 +4,7 @@ A scheme reads a load at two or three times in a step. What those readings miss 
 adaptive quadrature, and added to the right-hand side of each stage.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +16,13 @@ from heatcases.model.fields import NOWHERE, At
 from heatcases.model.subdivision import PROMISED
 from heatcases.solvers.loads import TimedLoad
 from heatcases.solvers.schemes import SCHEMES
+from heatcases.solvers.simpson import integral_over_time
 from heatcases.solvers.system import State, System
 from heatcases.solvers.timeline import Driver, Timeline
 
 _CLOSE_ENOUGH = 0.6 * PROMISED  # of a step's heat: a scheme's own readings are left alone if they are this good
-_SIMPSON = 0.2 * PROMISED  # the difference of two levels of Simpson's rule, which overstates the error
 _NEGLIGIBLE = 1e-6  # of the heat so far, shared among the steps by their length
 _SMEARED = 0.2  # of a load's heat: if so much came in as corrections, the steps have lost its shape
-_ENTRIES_AT_ONCE = 200_000
-_MOST_HALVINGS = 40
 
 
 class Shortfall(NamedTuple):
@@ -100,7 +98,7 @@ class Delivery:
         true, gross = np.zeros_like(taken), 0.0
         for stage, (low, high) in enumerate(zip(times, times[1:], strict=False)):
             edges = np.concatenate([[low], inner[(inner > low) & (inner < high)], [high]])
-            integral, size = _integral(amplitudes, edges, readings.shape[1], floor)
+            integral, size = integral_over_time(amplitudes, edges, readings.shape[1], floor)
             true[stage:] += integral
             gross += size
         return true - taken, gross
@@ -120,7 +118,7 @@ class Delivery:
                 )
             elif smeared > _SMEARED * gross:
                 yield (
-                    f"time.step is too long for {own.load.key}: all of its heat is put in, but spread over whole "
+                    f"time.step is too long for {own.load.key}: its heat is put in, but spread over whole "
                     f"steps, which flattens the peaks of temperature; {advice}"
                 )
 
@@ -128,33 +126,6 @@ class Delivery:
 def _parabola_weights(middle: float) -> Array:
     """Of the rule on (0, 1) that reads both ends and this point between them."""
     return np.array([0.5 - 1 / (6 * middle), 1 / (6 * middle * (1 - middle)), 0.5 - 1 / (6 * (1 - middle))])
-
-
-def _integral(amplitudes: Callable[[Array], Array], edges: Array, width: int, floor: float) -> tuple[Array, float]:
-    """Adaptive Simpson's rule between these times: the integral of `width` amplitudes, and of their absolute sum."""
-    total, gross = np.zeros(width), 0.0
-    at_once = max(_ENTRIES_AT_ONCE // width, 1)
-    for first in range(0, len(edges) - 1, at_once):
-        ends = edges[first : first + at_once + 1]
-        values = amplitudes(ends)
-        low, high = ends[:-1], ends[1:]
-        left, middle, right = values[:-1], amplitudes((low + high) / 2), values[1:]
-        for halvings in range(_MOST_HALVINGS + 1):
-            lengths = (high - low)[:, None]
-            lower, upper = amplitudes(0.75 * low + 0.25 * high), amplitudes(0.25 * low + 0.75 * high)
-            coarse = lengths * (left + 4 * middle + right) / 6
-            fine = lengths * (left + 4 * lower + 2 * middle + 4 * upper + right) / 12
-            sizes = np.abs(fine).sum(axis=1)
-            allowed = _SIMPSON * (sizes + (gross + sizes.sum()) / 20) + floor
-            done = (np.abs((fine - coarse).sum(axis=1)) <= allowed) | (halvings == _MOST_HALVINGS)
-            total += (fine + (fine - coarse) / 15)[done].sum(axis=0)
-            gross += sizes[done].sum()
-            if done.all():
-                break
-            halfway, rest = (low + high) / 2, ~done
-            halves = ((low, halfway), (halfway, high), (left, middle), (lower, upper), (middle, right))
-            low, high, left, middle, right = (np.concatenate([one[rest], other[rest]]) for one, other in halves)
-    return total, gross
 
 
 def _check_representable(load: TimedLoad, driver: Driver, end: float) -> None:

@@ -196,5 +196,10 @@ def lumped(block: Block) -> Block:
 
 def moves_heat_only(block: Block) -> bool:
     """Whether the rows and columns of every element matrix sum to zero, as those of conduction do."""
+    return sums_to_zero(block, axis=1) and sums_to_zero(block, axis=2)
+
+
+def sums_to_zero(block: Block, axis: int) -> bool:
+    """Whether the columns (axis 1) or the rows (axis 2) of every element matrix do, to round-off."""
     noise = 1e-13 * np.abs(block.values).max(axis=(1, 2))[:, None]
-    return all(bool((np.abs(block.values.sum(axis=axis)) <= noise).all()) for axis in (1, 2))
+    return bool((np.abs(block.values.sum(axis=axis)) <= noise).all())

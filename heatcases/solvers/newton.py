@@ -131,6 +131,9 @@ class Newton:
             step = -self.solver(state, equation, not reuse)(residual)
             size, span = team.largest(step), team.span(state.temperature)
             noise = _ROUNDOFF * max(team.largest(state.temperature), 1e-3)
+            if equation.inertia and system.has_fronts:
+                # Near 0 K the capacity is so small that the round-off of the enthalpy is worth more than that of T.
+                noise += _ROUNDOFF * team.largest(state.stored[system.free] / self._diagonal[system.free])
             # Within a melting range a small change of temperature is much heat, so the heat must balance too.
             floor = _ROUNDOFF * team.add(np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
             balanced = team.total(np.abs(residual)) <= 1e-9 * first + floor and (iteration or size <= noise)

@@ -64,10 +64,14 @@ class Driver:
         signals = field.signals if field.factors is None else field.factors[1].signals
         found = [np.zeros(0), *(_turning_times(signal.function, self.samples) for signal in signals)]
         if field.opaque or ("x" in field.variables and field.factors is None):
-            found.append(
-                _turning_times(partial(self.mean, temperature=temperature), np.linspace(0, self._end, SAMPLES))
-            )
+            found.append(_turning_times(partial(self.mean, temperature=temperature), _uneven(self._end)))
         return np.concatenate(found)
+
+
+def _uneven(end: float) -> Array:
+    """Times to sample at. Evenly spaced ones could all fall at one phase of a period, and show no change."""
+    places = np.arange(SAMPLES) + np.random.default_rng(0).uniform(-0.25, 0.25, SAMPLES)
+    return end * np.clip(places / (SAMPLES - 1), 0.0, 1.0)
 
 
 def drivers_of(model: Model) -> list[Driver]:

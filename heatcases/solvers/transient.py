@@ -22,7 +22,7 @@ from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.stability import StabilityGuard
 from heatcases.solvers.system import State
 from heatcases.solvers.temperature_peaks import TemperaturePeaks
-from heatcases.solvers.timeline import Stop, Timeline
+from heatcases.solvers.timeline import Timeline
 
 # Of the range of temperatures. A melting front moves from node to node, and its error in space is far larger anyway.
 DEFAULT_TOLERANCE, MELTING_TOLERANCE = 5e-4, 3e-3
@@ -62,12 +62,12 @@ class March:
         self,
         newton: Newton,
         progress: Callable[[float], None],
-        on_step: Callable[[Step, float, Stop | None], None] = lambda step, end, stop: None,
+        on_step: Callable[[Step, float, bool], None] = lambda step, end, saved: None,
         refinement: Refinement = Refinement(),
     ) -> None:
         """`progress` receives the fraction of the run that is done.
 
-        `on_step` receives each step, the time of its end, and the stop on which it has landed, if any.
+        `on_step` receives each step, the time of its end, and whether that is a saved time.
         """
         system = self._system = newton.system
         assert system.model.schedule is not None and system.stores is not None
@@ -293,4 +293,4 @@ class March:
         self._state, self._time, self._steps, self._last_length = final, end, self._steps + 1, step.length
         self._range = self._widened(step)
         self._bounds.widen(final)
-        self._on_step(step, end, self._goal if end == self._goal.time else None)
+        self._on_step(step, end, end == self._goal.time and self._goal.saved)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.special import erfc
+from scipy.optimize import brentq
+from scipy.special import erf, erfc
 from support.case_text import problem_from
 from support.command import heatcases
 
@@ -104,9 +105,59 @@ def test_early_times_get_a_bar_that_covers_them_or_none(tmp_path):
 
 
 def test_a_result_too_soon_after_a_jump_is_named_without_an_estimate(tmp_path):
-    assert "the cells at probes.j are too coarse" in str(hc.solve(problem_from(tmp_path, DIE)).warnings)
-    pulse = slab({"flux": "where(t > 0.5 and t < 0.500001, 1e6, 0)"}, 10, end=1)
-    assert "the cells at probes.face are too coarse" in str(hc.solve(pulse).warnings)
+    assert "probes.j are too coarse for the values saved" in str(hc.solve(problem_from(tmp_path, DIE)).warnings)
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+@pytest.mark.parametrize(
+    "pulse", ["(0.5 < t < 0.5001)", "exp(-((t - 0.5) / 1e-4)**2)", "(exp(-t / 2e-4) - exp(-t / 1e-5))"]
+)
+def test_the_peak_of_a_pulse_that_stays_within_one_cell_is_named(pulse, sign):
+    coarse = slab({"flux": sign + pulse}, 5, end=1)
+    assert "probes.face are too coarse for the peak" in str(hc.solve(coarse).warnings)
+    assert "(0) m are too coarse for the peak" in str(hc.solve(replace(coarse, probes={})).warnings)
+    assert not hc.solve(slab({"flux": sign + pulse}, 200, end=1)).warnings
+
+
+def test_a_peak_that_the_finer_levels_move_is_named():
+    """One implicit step over the whole pulse gives 0.1, for 2 √(t/π) = 0.113."""
+    solution = hc.solve(slab({"flux": "t < 0.01"}, end=0.1, step=0.01, scheme="implicit"), estimate=True)
+    assert "the highest temperature at probes.face is 0.1, but 0.1" in str(solution.warnings)
+
+
+@pytest.mark.parametrize(("end", "step"), [(0.6, 0.02), (0.3, 0.05)])
+def test_the_default_saved_times_of_a_fixed_step_each_get_a_bar(end, step):
+    history = hc.solve(slab({"flux": 1}, end=end, step=step), estimate=True).history
+    time, bar = history.time[1], history.errors["probes"]["face"][1]
+    assert len(history.errors["probes"]["face"]) == len(history.time)
+    assert abs(history.probes["face"][1] - 2 * np.sqrt(time / np.pi)) <= bar
+
+
+def test_the_bars_hold_as_a_melting_front_passes_a_probe():
+    """Neumann's solution, for a solid that starts at its melting point, with a Stefan number of 1."""
+    material = hc.Region(conductivity=1, density=1, specific_heat=1, latent_heat=1, melting_range=[0, 1e-4])
+    problem = replace(slab({"temperature": 1}, 8, end=0.1, save=10), regions={"all": material}, probes={"p": 0.26})
+    history = hc.solve(problem, estimate=True).history
+    rate = brentq(lambda s: s * np.exp(s**2) * erf(s) - 1 / np.sqrt(np.pi), 0.1, 1)
+    exact = np.maximum(1 - erf(0.13 / np.sqrt(history.time[1:])) / erf(rate), 0)
+    for value, true, bar in zip(history.probes["p"][1:], exact, history.errors["probes"]["p"][1:], strict=True):
+        assert bar is None or abs(value - true) <= bar + 1e-4
+    assert history.errors["probes"]["p"][-1] < 0.1
+
+
+def test_a_cooldown_to_liquid_helium_gets_its_bars():
+    """At 4.2 K the capacity is 1e-4 of that at the start, from which the enthalpy is counted."""
+    copper = hc.Region(conductivity=400, density=8960, specific_heat="385 * T**3 / (T**3 + 80**3)")
+    problem = hc.Problem(
+        mesh=hc.Mesh.grid((0, 0.1), cells=10),
+        regions={"all": copper},
+        boundaries={"bath": hc.Boundary(where="x == 0", convection=hc.Convection(h=2000, ambient=4.2))},
+        time=hc.Time(initial=300, end=900),
+        probes={"tip": 0.1},
+        temperature_unit="K",
+    )
+    solution = hc.solve(problem, estimate=True)
+    assert solution.probes["tip"] == pytest.approx(4.2, abs=1e-6) and solution.errors.probes["tip"] < 1e-5
 
 
 @pytest.mark.parametrize("step", [None, 0.002])

@@ -37,3 +37,22 @@ def test_a_limit_on_a_mesh_line_cuts_no_cell(cells, where):
     )
     solution = hc.solve(problem, estimate=False)
     assert not solution.warnings and np.size(solution.mesh.regions["a"]) == cells // 2
+
+
+@pytest.mark.parametrize(
+    ("where", "cuts"),
+    [
+        ("z == 5 and abs(x - 25) < 4.6 and abs(y - 25) < 4.6", True),  # 18 % too much area
+        ("z == 5 and abs(x - 25) < 5.2 and abs(y - 25) < 5.2", True),
+        ("z == 5 and abs(x - 25) < 5.001 and abs(y - 25) < 5.001", False),
+        ("z > 4.9", False),
+        ("x < 0.3", False),
+    ],
+)
+def test_shallow_cuts_are_named_where_they_change_a_boundarys_area(where, cuts):
+    problem = hc.Problem(
+        mesh=hc.Mesh.grid((0, 50), (0, 50), (0, 5), cells=(10, 10, 1), order=1, unit="mm"),
+        regions={"all": hc.Region(conductivity=1)},
+        boundaries={"die": hc.Boundary(where=where, temperature=1)},
+    )
+    assert ("cuts through" in str(hc.solve(problem, estimate=False).warnings)) == cuts

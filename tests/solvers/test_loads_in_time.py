@@ -160,6 +160,12 @@ def test_a_python_function_is_right_with_its_breakpoints_and_warned_of_without(s
     assert solution.probes["p"] == pytest.approx(10, rel=1e-6) and not solution.warnings
 
 
+@pytest.mark.parametrize(("end", "step"), [(400, 1), (600, 1), (1000, 10)])
+def test_a_python_function_at_mains_frequency_is_not_sampled_in_step_with_itself(end, step):
+    problem = lump(lambda t: 2 * np.sin(2 * np.pi * 50 * t) ** 2, end, step=step, breakpoints=[])
+    assert hc.solve(problem).probes["p"] == pytest.approx(end, rel=1e-3)
+
+
 @pytest.mark.parametrize("breakpoints", [[-1], 3, ["1 m"]])
 def test_bad_breakpoints_are_named(breakpoints):
     with pytest.raises(hc.InputError, match="time.breakpoints"):
@@ -230,3 +236,5 @@ def test_an_end_value_that_is_plainly_meant_to_continue_gets_no_warning(tmp_path
     assert "spans" not in coverage(hc.Table(t=[0, 60], values=[20, 100]), 1)
     assert "spans" not in coverage(write_table(tmp_path, [0, 60, 120], [20, 100, 100]), 1)
     assert not hc.solve(lump(write_table(tmp_path, [10, 20, 30], [0, 5, 0]), 100)).warnings
+    recorded_pulse = write_table(tmp_path, np.arange(41), 20 - np.abs(np.arange(41) - 20))
+    assert not hc.solve(lump(recorded_pulse, 100)).warnings

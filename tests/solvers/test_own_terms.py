@@ -93,3 +93,16 @@ def test_explicit_steps_that_advection_makes_unstable_are_refused(cells):
         hc.solve(wire)
     solution = hc.solve(replace(wire, time=replace(wire.time, step=0.2 * limit)))
     assert solution.temperature.min() > 19.8 and solution.temperature.max() < 21.2
+
+
+def test_the_wiggles_of_strong_advection_are_named():
+    wire = hc.Problem(
+        mesh=hc.Mesh.grid((0, 1), cells=20),
+        regions={"all": hc.Region(conductivity=1)},
+        terms=[hc.Term(BilinearForm(lambda u, v, w: 5000 * grad(u)[0] * v))],
+        boundaries={
+            "in": hc.Boundary(where="x == 0", temperature=500),
+            "out": hc.Boundary(where="x == 1", temperature=20),
+        },
+    )
+    assert "shoots what the physics allows" in str(hc.solve(wire).warnings)

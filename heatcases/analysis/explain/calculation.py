@@ -18,7 +18,7 @@ from heatcases.model.build import check_complete
 from heatcases.model.fields import NOWHERE, Field
 from heatcases.model.problem import Problem
 from heatcases.model.terms import Conduction, Touching
-from heatcases.solvers.integrals import Integral, blend_of
+from heatcases.solvers import integrals
 
 SMALL_NODES = 36  # up to here, every element and the global matrices
 SOLVED_NODES = 125  # up to here, the temperatures
@@ -91,14 +91,16 @@ def _model(matrices: Matrices) -> dict[str, Any]:
             for name, field in fields.items()
         },
         "penalty": model.penalty,
-        "divided_loads": any(next(Integral(model, term).fine_points(None, 0.0), None) for term in model.terms),
+        "divided_loads": any(
+            next(integrals.Integral(model, term).fine_points(None, 0.0), None) for term in model.terms
+        ),
         "own_forms": bool(problem.terms),
         "time": schedule
         and {
             "scheme": schedule.scheme,
             "fixed_step": schedule.step,
             "lumped": schedule.lumped,
-            "blend": max(blend_of(model, term) for term in model.stores),
+            "blend": max(integrals.blend_of(model, term) for term in model.stores),
             "loads_vary": bool(matrices.system.timed_loads),
             "varies": any("t" in term.variables for term in model.terms)
             or any("t" in fixed.temperature.variables for fixed in model.fixed),
