@@ -18,6 +18,7 @@ from heatcases.solvers.system import State, System
 from heatcases.solvers.team import reduced
 
 _ROUNDOFF = 100 * float(np.finfo(float).eps)
+_STALLED = 0.5  # of the last correction: one that is larger is no longer converging
 
 
 class NotConverged(SolveError):
@@ -131,11 +132,11 @@ class Newton:
             step = -self.solver(state, equation, not reuse)(residual)
             size, span = team.largest(step), team.span(state.temperature)
             noise = _ROUNDOFF * max(team.largest(state.temperature), 1e-3)
-            if equation.inertia and system.has_fronts:
-                # Near 0 K the capacity is so small that the round-off of the enthalpy is worth more than that of T.
-                noise += _ROUNDOFF * team.largest(state.stored[system.free] / self._diagonal[system.free])
             # Within a melting range a small change of temperature is much heat, so the heat must balance too.
             floor = _ROUNDOFF * team.add(np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
+            stalled = iteration and size > _STALLED * self.corrections[-1] and team.total(np.abs(residual)) <= floor
+            if equation.inertia and stalled:
+                noise += self._noise_of_stored_heat(state, equation)
             balanced = team.total(np.abs(residual)) <= 1e-9 * first + floor and (iteration or size <= noise)
             if equation.inertia and size <= 1e-8 * max([span, *self.corrections[:1]]) + noise and balanced:
                 return state
@@ -166,6 +167,11 @@ class Newton:
                 fraction = 0.0
             previous = size if fraction == 1 else 0.0
         raise self._failure(step, f"did not converge in {iterations} iterations")
+
+    def _noise_of_stored_heat(self, state: State, equation: Equation) -> float:
+        """Its round-off, in kelvin. Near 0 K, where the capacity is tiny, that is far more than the temperature's."""
+        heat = _ROUNDOFF * np.abs(state.stored[self.system.free])
+        return self.system.team.largest(self.solver(state, equation)(heat))
 
     def _bent(self, state: State, step: Array, equation: Equation) -> Array | None:
         free = self.system.free

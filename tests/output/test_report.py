@@ -51,7 +51,7 @@ EVERYTHING = Problem(
         ),
     },
     contacts={"joint": Contact(between=["a", "b"], conductance="1 kW/m2K")},
-    time=Time(end="1 min", initial=20, step=30, scheme="implicit"),
+    time=Time(end="1 min", initial=20, step=30, scheme="implicit", breakpoints=["0.5 min", 90]),
 )
 
 
@@ -71,6 +71,7 @@ def test_values_stand_as_typed_and_as_read(tmp_path):
     expected = {
         "thickness | 2 mm | 0.002 m",
         "end | 1 min | 60 s",
+        "breakpoints | [0.5 min, 90] | 1 time within the run",
         "conductivity | k * (1 + T/1000) | in W/(m K); varies with temperature (°C); k = 50",
         "density | 7.8 g/cm3 | 7800 kg/m³",
         "source | 3 | 3 W/m³",

@@ -97,6 +97,8 @@ def _time(solution: Solution, readings: Readings) -> _Rows:
         "save": f"{counted(len(schedule.saves), 'time')}, with the start and the end",
         "lumped": "capacity at the nodes" if schedule.lumped else "consistent capacity",
     }
+    if time.breakpoints is not None:
+        read["breakpoints"] = f"{counted(len(schedule.breakpoints), 'time')} within the run"
     for name, reading in read.items():
         yield name, "" if getattr(time, name) is None else typed(getattr(time, name)), reading
 
