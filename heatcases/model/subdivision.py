@@ -79,6 +79,8 @@ def subdivide(
     # The floor under `shares` may be far above a narrow peak's integral, so what is left out is held to the rest alone.
     known = whole.sizes.sum(axis=1, keepdims=True)
     rows = _worst((np.minimum(whole.errors, known + 1e-300) / (known + 1e-300)).sum(axis=0), accuracy.aim / 2)
+    if not len(rows):
+        return None
     across = (whole.causes * shares[:, None]).sum(axis=0)[:, rows].argmax(axis=0)
     elsewhere = known[:, 0] - whole.sizes[:, rows].sum(axis=1)
     subcells = Subcells.of(extent.mesh, extent.members, extent.sides, rows, across)

@@ -20,7 +20,8 @@ from heatcases.solvers.simpson import integral_over_time
 from heatcases.solvers.system import State, System
 from heatcases.solvers.timeline import Driver, Timeline
 
-_CLOSE_ENOUGH = 0.6 * PROMISED  # of a step's heat: a scheme's own readings are left alone if they are this good
+# Of a step's heat. Readings that keep the promise are left alone, so that a scheme keeps its textbook values.
+_CLOSE_ENOUGH = 0.9 * PROMISED
 _NEGLIGIBLE = 1e-6  # of the heat so far, shared among the steps by their length
 _SMEARED = 0.2  # of a load's heat: if so much came in as corrections, the steps have lost its shape
 

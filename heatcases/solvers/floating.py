@@ -41,4 +41,8 @@ class Floating(Iterative):
 
     def __call__(self, known: Array, tolerance: float = 0.0) -> Array:
         field = roughly(self._solver, known) if tolerance else self._solver(known)
-        return field + self._level * (self._team.total(known) - self._team.dot(self._drain, field)) / self._loss
+        return self.levelled(field, self._team.total(known))
+
+    def levelled(self, field: Array, heat: float) -> Array:
+        """The field, raised or lowered until the body as a whole stores or loses this heat."""
+        return field + self._level * (heat - self._team.dot(self._drain, field)) / self._loss

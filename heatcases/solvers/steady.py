@@ -10,6 +10,7 @@ from heatcases.model.fields import Unphysical
 from heatcases.model.model import Model
 from heatcases.model.terms import Supply, Surroundings
 from heatcases.solvers.determinacy import check_determined
+from heatcases.solvers.floating import Floating
 from heatcases.solvers.integrals import Integral
 from heatcases.solvers.linear import roughly
 from heatcases.solvers.newton import Equation, Newton
@@ -88,6 +89,8 @@ def _refined(newton: Newton, state: State) -> State:
     first, start = team.norm(residual), state.temperature
     for attempt in range(12):
         step = -(roughly(solver, residual) if attempt else solver(residual))
+        if isinstance(solver, Floating):  # the residual's sum holds the round-off of conduction; the supplies do not
+            step = solver.levelled(step, state.supplied.sum())
         state = newton.moved(state, step)
         residual, size = newton.residual(state, STEADY), team.largest(step)
         # A body that is all but insulated moves far and stays uniform.

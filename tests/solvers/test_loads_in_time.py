@@ -62,6 +62,12 @@ def test_a_beam_that_crosses_between_two_steps_leaves_its_heat_along_its_track(s
     assert np.ptp(solution.at([(0.005, 0.01), (0.02, 0.01), (0.035, 0.01)])) < 0.002
 
 
+def test_a_beam_that_stays_off_the_sheet_gives_nothing():
+    """On its way out, its tail on the sheet passes through every size down to the smallest floating-point number."""
+    problem = sheet(beam(1e-3, (-0.0185, 0.01), (-0.001, 0)), end=1, step=0.05)
+    assert hc.solve(problem).temperature == pytest.approx(20, abs=1e-9)
+
+
 def test_a_pulse_of_a_spot_written_as_one_exponential():
     source = "exp(-((x - 0.013)**2 + (y - 0.008)**2) / 2e-3**2 - ((t - 0.4321) / 1e-6)**2) * 1e15"
     solution = hc.solve(sheet(source, end=1, step=0.25))
@@ -192,7 +198,7 @@ def test_beside_a_varying_fixed_temperature_implicit_euler_reads_a_ramp_as_a_tex
     problem = lump("2 * t", step=0.1, scheme="implicit")
     solution = hc.solve(replace(problem, boundaries={"a": hc.Boundary(where="x == 0", temperature="t**2")}))
     assert solution.energy.source == pytest.approx(0.1 * 0.2 * 55)
-    assert "its heat is wrong by 10.0%" in solution.warnings[0]
+    assert any("its heat is wrong by 10.0%" in warning for warning in solution.warnings)
 
 
 def test_a_pulse_beside_a_fixed_temperature_keeps_the_balance():
