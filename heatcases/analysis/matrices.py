@@ -87,7 +87,8 @@ class Matrices:
         return patch.jacobian[:, :, 0].transpose(2, 0, 1)
 
     def stable_step(self) -> float:
-        return stable_step(Newton(self.system), self.system.evaluate(start_of(self.system), 0.0))
+        initial, _ = start_of(self.system)
+        return stable_step(Newton(self.system), self.system.evaluate(initial, 0.0))
 
     @cached_property
     def first_step(self) -> Step:

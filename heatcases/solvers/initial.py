@@ -4,7 +4,7 @@ A smooth start is read at the nodes, as in a textbook. That would misplace the h
 each cell gets values of its own that hold its true heat, and each node takes their mean by capacity.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -23,14 +23,21 @@ from heatcases.solvers.system import System
 _INSIDE = 1 - 1e-9  # a cell's nodes are drawn this far towards its centre, to read its own side of a jump
 _ROUND_OFF = 1e-9  # of a temperature
 _FEATURE = 0.02  # of a start's range: if one Gauss rule over the body or a cell could err by more, it is not smooth
+_MISREAD = 0.01  # of a smooth start's range: if reading it at the nodes moves its mean by more, that gets a warning
 
 
-def start_of(system: System) -> Array:
-    model, team, size = system.model, system.team, system.size
-    fields = list(dict.fromkeys(field for _, field in model.initial))
-    with team.together():
+def start_of(system: System) -> tuple[Array, list[str]]:
+    """The temperature at each node, and warnings."""
+    fields = list(dict.fromkeys(field for _, field in system.model.initial))
+    with system.team.together():
         starts = [_Start(system, field) for field in fields]
     sharp = [start.is_sharp() for start in starts]
+    notes = [note for start, own in zip(starts, sharp, strict=True) if not own for note in start.warnings()]
+    return _at_the_nodes(system, fields, starts, sharp), notes
+
+
+def _at_the_nodes(system: System, fields: list[Field], starts: list["_Start"], sharp: list[bool]) -> Array:
+    model, team, size = system.model, system.team, system.size
     with team.together():
         if sharp == [False]:
             return fields[0](At(model.mesh.nodes.T)) + np.zeros(size)
@@ -79,6 +86,24 @@ class _Start:
             missed = self._moments(self._values(1.0) - self._usual).sum()
             gross = np.abs(self._by_cell(self._excess.loads()).sum(axis=1)).sum()
         return bool(abs(team.add(missed)) > PROMISED / 2 * team.add(gross))
+
+    def warnings(self) -> Iterator[str]:
+        """Of a smooth start, whose values at the nodes hold its heat only as closely as the cells can follow it."""
+        team = self._team
+        if not self._field.variables:
+            return
+        with team.together():
+            values = self._values(1.0)
+            missed = self._moments(values - self._usual).sum()
+            volume = sum((weight * patch.dx).sum() for patch, weight, _ in self._excess.points(None, 0.0))
+        shift = float(team.add(missed) / team.add(volume))
+        if abs(shift) > _MISREAD * team.span(values.ravel()) + _ROUND_OFF * team.largest(values.ravel()):
+            yield (
+                f"{self._field.key}: read at the nodes, as a smooth start is, its mean is {abs(shift):.3g} K too "
+                f"{'low' if shift > 0 else 'high'}; refine the mesh"
+                + ", or use order = 2"
+                * (self._model.mesh.order == 1)
+            )
 
     @cached_property
     def bounds(self) -> Any:

@@ -76,7 +76,7 @@ class March:
         self._team = system.team
         self._scheme = SCHEMES[self._schedule.scheme]
         self._held = np.flatnonzero(system.held)
-        initial = start_of(system)
+        initial, notes = start_of(system)
         self._range = self._team.limits(initial)
         self._timeline = Timeline(system.model, self._team, self._range[0], refinement.landings)
         self._delivery: Delivery | None = Delivery(system, self._timeline, refinement.study)
@@ -88,7 +88,7 @@ class March:
         self._last_kink, self._goal = 0.0, self._timeline.stops[0]
         self._bounds = Bounds(system, initial)
         self._forced, self._memory = 0, Memory()
-        self._notes: dict[str, str] = {}  # the first warning of each kind
+        self._notes = {note: note for note in notes}  # the first warning of each kind
         self._peaks = TemperaturePeaks(system.model, self._schedule.end / 2)
         explicit = self._schedule.scheme == "explicit"
         self._guard = StabilityGuard(newton, self._schedule.step or 0.0) if explicit else None

@@ -84,3 +84,13 @@ def test_a_step_inside_a_cell_diffuses_as_it_should_and_within_its_bar():
 )
 def test_a_continuous_start_that_the_cells_follow_is_read_at_the_nodes(initial, nodal):
     assert at_the_start(settling(hc.Mesh.grid((0, 1), cells=4, order=1), initial)) == pytest.approx(nodal, abs=1e-8)
+
+
+def test_a_smooth_start_is_read_at_the_nodes_with_a_warning_if_that_loses_much_heat():
+    """The trapezoidal rule gives the mean of 100 sin(πx) on four cells as 60.355, and it is 63.662."""
+    coarse = settling(hc.Mesh.grid((0, 1), cells=4, order=1), "100 * sin(pi * x)")
+    solution = hc.solve(coarse)
+    assert solution.temperature == pytest.approx(25 * (1 + 2**0.5))
+    assert "time.initial" in solution.warnings[0] and "its mean is 3.31 K too low" in solution.warnings[0]
+    for mesh in hc.Mesh.grid((0, 1), cells=10, order=1), hc.Mesh.grid((0, 1), cells=4):
+        assert not hc.solve(replace(coarse, mesh=mesh)).warnings
