@@ -43,24 +43,37 @@ class SuddenChanges:
         self._records = np.outer([np.inf, -np.inf], np.ones(1 + len(probe_cells)))
         self._found: dict[tuple[str, int], tuple[float, str]] = {}  # by probe, or "", and kind: the time and the place
 
-    def step(self, step: Step, end: float, probes: dict[str, float], saved: bool) -> None:
-        """`probes` are the values at the `end` of this step."""
+    def follow(self, steps: list[Step], ends: list[float], probes: dict[str, Array], saved: bool) -> None:
+        """Takes some steps in a row, with the times and the probes' values at their ends. The last may be `saved`."""
         if not self._longest:
             return
-        start, final = (stage.temperature[self._nodes] for stage in (step.stages[0], step.stages[-1]))
-        ages = step.length / self._memories
-        fading = np.expm1(-ages)
-        self._changes += fading * (self._changes - (final - start) / ages)
-        values = np.array([[limit, *(probes[name] for name in self._probes)] for limit in step.limits])
-        records = np.array([values[0] < self._records[0], values[1] > self._records[1]])
-        self._records = np.where(records, values, self._records)
-        if saved or records.any():
-            self._judge(final, end, records, saved)
+        # (step, lowest or highest, body or probe)
+        values = np.empty((len(steps), *self._records.shape))
+        values[:, :, 0] = [step.limits for step in steps]
+        for column, name in enumerate(self._probes, 1):
+            values[:, :, column] = probes[name][:, None]
+        so_far = np.concatenate([self._records[None], values])
+        so_far[:, 0], so_far[:, 1] = np.minimum.accumulate(so_far[:, 0]), np.maximum.accumulate(so_far[:, 1])
+        self._records = so_far[-1]
+        # Only the step that sets a record for the last time need be judged for it.
+        records = (so_far[1:] != so_far[:-1]) & (so_far[1:] == self._records)
+        judged = records.any(axis=(1, 2))
+        judged[-1] |= saved
 
-    def _judge(self, final: Array, time: float, records: Array, saved: bool) -> None:
-        """A peak is judged at the step that sets it, and that verdict stands until a later step passes the peak."""
-        recent, longer = self._changes
-        low, high = self._records[:, 0]
+        start, final = (np.array([step.stages[i].temperature for step in steps])[:, self._nodes] for i in (0, -1))
+        ages = np.multiply.outer([step.length for step in steps], 1 / self._memories)
+        kept, gained = np.exp(-ages), -np.expm1(-ages) / ages * (final - start)[:, None]
+        for row, end in enumerate(ends):
+            self._changes = kept[row] * self._changes + gained[row]
+            if judged[row]:
+                self._judge(final[row], end, so_far[row + 1, :, 0], records[row], saved and end == ends[-1])
+
+    def _judge(self, final: Array, time: float, limits: Array, records: Array, saved: bool) -> None:
+        """A peak is judged at the step that sets it, and that verdict stands until a later step passes the peak.
+
+        `limits` are the body's lowest and highest temperatures so far, and `records` marks the peaks that are set.
+        """
+        (recent, longer), (low, high) = self._changes, limits
         size = np.abs(recent).max(axis=1)
         sudden = size > np.maximum(_SUDDEN * np.abs(longer).max(axis=1), _NOTICEABLE * (high - low) + 1e-9 * abs(high))
         sudden &= np.ptp(recent, axis=1) > _CONFINED * size

@@ -12,8 +12,13 @@ from heatcases.solvers.schemes import SCHEMES
 from heatcases.solvers.system import State, System
 from heatcases.solvers.transient import Step
 
+# Steps are recorded some at a time, since on a small model recording one costs as much as solving it.
+_MOST_WAITING, _MOST_WAITING_VALUES = 200, 50_000  # steps, and their nodal temperatures
+
 
 class Recorder:
+    """Its record is up to date at each saved time."""
+
     def __init__(self, system: System, flows: Flows, probes: csr_array, sudden: SuddenChanges) -> None:
         """`probes` takes this process's nodal values to its share of the probes' values."""
         assert system.model.schedule is not None
@@ -23,22 +28,39 @@ class Recorder:
         self._rows: list[Array] = []  # the lowest and highest temperatures, the probes, the flows and the sources
         self.exchanged = np.zeros(len(system.model.accounts) + 1)  # `Flows.exchanged`, in joules since t = 0
         self._last: tuple[State | None, Array] = None, self.exchanged
+        self._waiting: list[Step] = []
+        self._most_waiting = min(_MOST_WAITING, _MOST_WAITING_VALUES / system.team.most(system.size))
 
     def step(self, step: Step, end: float, saved: bool) -> None:
-        """The flows take the rate of storing from the step's own stages, which needs no solve."""
-        final, flows = step.stages[-1], step.stages[-1].supplied
+        """Takes a step, the time of its end in seconds, and whether that time is saved."""
+        self._waiting.append(step)
+        self.times.append(end)
+        if saved or len(self._waiting) >= self._most_waiting:
+            steps, self._waiting = self._waiting, []
+            limits = np.array([own.limits for own in steps])
+            probes = self._probe_values([own.stages[-1] for own in steps])
+            self._rows += list(np.hstack([limits, probes, self._flows_at_the_ends(steps)]))
+            by_name = dict(zip(self._system.model.probes, probes.T, strict=True))
+            self._sudden.follow(steps, self.times[-len(steps) :], by_name, saved)
+
+    def _probe_values(self, states: list[State]) -> Array:
+        """(state, probe)"""
+        return self._system.team.add(self._probes @ np.array([state.temperature for state in states]).T).T
+
+    def _flows_at_the_ends(self, steps: list[Step]) -> Array:
+        """(step, account), in watts. The rate of storing comes from each step's own stages, which needs no solve."""
+        flows = np.array([step.stages[-1].supplied for step in steps])
         if self._system.model.fixed:
-            stored = np.array([stage.stored[self._held] for stage in step.stages])
-            storing = self._scheme.end_slope @ (stored - stored[0]) / step.length
-            flows = self._flows.by_account(flows, final.outflow[self._held] + storing)
-        if self._flows.meeting:
+            stored = np.array([[stage.stored for stage in step.stages] for step in steps])[:, :, self._held]
+            outflow = np.array([step.stages[-1].outflow for step in steps])[:, self._held]
+            storing = self._scheme.end_slope @ (stored - stored[:, :1]) / np.array([[step.length] for step in steps])
+            flows = self._flows.by_account(flows.T, (outflow + storing).T).T
+        for row, step in enumerate(steps if self._flows.meeting else ()):
             for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
                 if weight:
                     self.exchanged = self.exchanged + step.length * weight * self._exchanged(stage)
-            flows = flows + self._exchanged(final)
-        self._add(final, end, flows, step.limits)
-        probes = dict(zip(self._system.model.probes, self._rows[-1][2:], strict=False))
-        self._sudden.step(step, end, probes, saved)
+            flows[row] += self._exchanged(step.stages[-1])
+        return flows
 
     def _exchanged(self, state: State) -> Array:
         if self._last[0] is not state:  # a step's end is the next one's start
@@ -48,13 +70,10 @@ class Recorder:
     def saved(self, state: State, time: float, flows: Array) -> None:
         """At a saved time the record takes the very flows that are saved."""
         if self.times:
-            del self.times[-1], self._rows[-1]
-        self._add(state, time, flows, self._system.team.limits(state.temperature))
-
-    def _add(self, state: State, time: float, flows: Array, limits: tuple[float, float]) -> None:
-        self.times.append(time)
-        probes = self._system.team.add(self._probes @ state.temperature)
-        self._rows.append(np.concatenate([limits, probes, flows]))
+            self._rows[-1][-len(flows) :] = flows
+        else:
+            limits, (probes,) = self._system.team.limits(state.temperature), self._probe_values([state])
+            self.times, self._rows = [time], [np.concatenate([limits, probes, flows])]
 
     def columns(self) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
         """The probes and the heat flows, by name."""
