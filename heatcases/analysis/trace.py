@@ -55,7 +55,9 @@ class Recorder:
             outflow = np.array([step.stages[-1].outflow for step in steps])[:, self._held]
             storing = self._scheme.end_slope @ (stored - stored[:, :1]) / np.array([[step.length] for step in steps])
             flows = self._flows.by_account(flows.T, (outflow + storing).T).T
-        for row, step in enumerate(steps if self._flows.meeting else ()):
+        if not self._flows.meeting:
+            return flows
+        for row, step in enumerate(steps):
             for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
                 if weight:
                     self.exchanged = self.exchanged + step.length * weight * self._exchanged(stage)

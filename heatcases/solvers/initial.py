@@ -4,7 +4,7 @@ A smooth start is read at the nodes, as in a textbook. That would misplace the h
 each cell gets values of its own that hold its true heat, and each node takes their mean by capacity.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -83,27 +83,30 @@ class _Start:
         if not team.any(max(whole.total_error[0], in_cells) > _FEATURE * whole.width[0]):
             return False
         with team.together():
-            missed = self._moments(self._values(1.0) - self._usual).sum()
-            gross = np.abs(self._by_cell(self._excess.loads()).sum(axis=1)).sum()
+            missed, gross = self._missed_at_the_nodes, np.abs(self._stated_moments.sum(axis=1)).sum()
         return bool(abs(team.add(missed)) > PROMISED / 2 * team.add(gross))
 
     def warnings(self) -> Iterator[str]:
-        """Of a smooth start, whose values at the nodes hold its heat only as closely as the cells can follow it."""
+        """Warns if reading this start at the nodes puts its mean temperature noticeably off."""
         team = self._team
         if not self._field.variables:
             return
         with team.together():
-            values = self._values(1.0)
-            missed = self._moments(values - self._usual).sum()
+            values, missed = self._values(1.0).ravel(), self._missed_at_the_nodes
             volume = sum((weight * patch.dx).sum() for patch, weight, _ in self._excess.points(None, 0.0))
         shift = float(team.add(missed) / team.add(volume))
-        if abs(shift) > _MISREAD * team.span(values.ravel()) + _ROUND_OFF * team.largest(values.ravel()):
+        if abs(shift) > _MISREAD * team.span(values) + _ROUND_OFF * team.largest(values):
+            side = "low" if shift > 0 else "high"
+            remedy = "refine the mesh, or use order = 2" if self._model.mesh.order == 1 else "refine the mesh"
             yield (
-                f"{self._field.key}: read at the nodes, as a smooth start is, its mean is {abs(shift):.3g} K too "
-                f"{'low' if shift > 0 else 'high'}; refine the mesh"
-                + ", or use order = 2"
-                * (self._model.mesh.order == 1)
+                f"{self._field.key}: read at the nodes, as a smooth start is, "
+                f"its mean is {abs(shift):.3g} K too {side}; {remedy}"
             )
+
+    @cached_property
+    def _missed_at_the_nodes(self) -> float:
+        """The integral of the stated temperature less that of its values at the nodes, in K m³."""
+        return float(self._moments(self._values(1.0) - self._usual).sum())
 
     @cached_property
     def bounds(self) -> Any:
@@ -116,18 +119,19 @@ class _Start:
         positions = self._model.mesh.nodes[self.nodes].transpose(2, 0, 1) @ shapes
         return self._field(At(positions)) + np.zeros(self.nodes.shape)
 
-    def _by_cell(self, blocks: Iterable[Block]) -> Array:
-        """The values of the blocks of `_excess`, in the order of `cells`."""
-        values = np.zeros(self.nodes.shape)
-        for (patch, _, _), block in zip(self._excess.points(None, 0.0), blocks, strict=True):
-            values[patch.rows] = block.values
-        return values
-
-    def _moments(self, values: Array) -> Array:
-        """(cell, node): the integral against each shape function of the excess, less that of these nodal values."""
-        moments = self._by_cell(self._excess.loads())
+    @cached_property
+    def _stated_moments(self) -> Array:
+        """(cell, node): the integral of the excess against each shape function."""
+        moments = np.zeros(self.nodes.shape)
+        for (patch, _, _), block in zip(self._excess.points(None, 0.0), self._excess.loads(), strict=True):
+            moments[patch.rows] = block.values
         if self._excess.term in self._model.fine_rules:
             self._model.fine_rules[self._excess.term].until = 0.0
+        return moments
+
+    def _moments(self, values: Array) -> Array:
+        """(cell, node): `_stated_moments`, less those of these nodal values."""
+        moments = self._stated_moments.copy()
         for patch, weight, _ in self._excess.points(None, 0.0):
             moments[patch.rows] -= (values[patch.rows] @ patch.table.values * weight * patch.dx) @ patch.table.values.T
         return moments
@@ -157,7 +161,7 @@ class _Start:
     def _holding_true_heat(self, values: Array, coefficients: Array, weights: Array) -> Array:
         """Adds to each cell the heat that its nodes miss, where it lies, without passing the stated temperatures."""
         kind, excess = self._model.mesh.kind, values - self._usual
-        stated, missed = self._moments(0 * excess), self._moments(excess)
+        stated, missed = self._stated_moments, self._moments(excess)
         volumes = (stated - self._moments(0 * excess + 1)).sum(axis=1, keepdims=True)
         mean = self._usual + stated.sum(axis=1, keepdims=True) / volumes
         # Bernstein's functions are nowhere negative, so a hot spot makes no cold one beside it.

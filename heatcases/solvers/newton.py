@@ -134,10 +134,11 @@ class Newton:
             noise = _ROUNDOFF * max(team.largest(state.temperature), 1e-3)
             # Within a melting range a small change of temperature is much heat, so the heat must balance too.
             floor = _ROUNDOFF * team.add(np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
-            stalled = iteration and size > _STALLED * self.corrections[-1] and team.total(np.abs(residual)) <= floor
+            imbalance = team.total(np.abs(residual))
+            stalled = iteration and size > _STALLED * self.corrections[-1] and imbalance <= floor
             if equation.inertia and stalled:
                 noise += self._noise_of_stored_heat(state, equation)
-            balanced = team.total(np.abs(residual)) <= 1e-9 * first + floor and (iteration or size <= noise)
+            balanced = imbalance <= 1e-9 * first + floor and (iteration or size <= noise)
             if equation.inertia and size <= 1e-8 * max([span, *self.corrections[:1]]) + noise and balanced:
                 return state
             if reuse and size > 0.05 * previous:
@@ -155,7 +156,7 @@ class Newton:
                         residual = self.residual(state, equation)
                     continue
             # A residual that is all round-off cannot judge a step.
-            if system.linear or team.total(np.abs(residual)) <= floor:
+            if system.linear or imbalance <= floor:
                 state, previous = self.moved(state, step), size
                 residual = self.residual(state, equation)
                 continue
@@ -169,7 +170,7 @@ class Newton:
         raise self._failure(step, f"did not converge in {iterations} iterations")
 
     def _noise_of_stored_heat(self, state: State, equation: Equation) -> float:
-        """Its round-off, in kelvin. Near 0 K, where the capacity is tiny, that is far more than the temperature's."""
+        """The change in kelvin that round-off in the stored heat causes. It is large where the capacity is tiny."""
         heat = _ROUNDOFF * np.abs(state.stored[self.system.free])
         return self.system.team.largest(self.solver(state, equation)(heat))
 

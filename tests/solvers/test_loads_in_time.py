@@ -198,7 +198,9 @@ def test_beside_a_varying_fixed_temperature_implicit_euler_reads_a_ramp_as_a_tex
     problem = lump("2 * t", step=0.1, scheme="implicit")
     solution = hc.solve(replace(problem, boundaries={"a": hc.Boundary(where="x == 0", temperature="t**2")}))
     assert solution.energy.source == pytest.approx(0.1 * 0.2 * 55)
-    assert any("its heat is wrong by 10.0%" in warning for warning in solution.warnings)
+    of_the_boundary, of_the_load = solution.warnings
+    assert "too long for boundaries.a.temperature" in of_the_boundary
+    assert "its heat is wrong by 10.0%" in of_the_load
 
 
 def test_a_pulse_beside_a_fixed_temperature_keeps_the_balance():
