@@ -7,30 +7,30 @@ from heatcases.errors import InputError, SolveError
 from heatcases.version import __version__
 
 if TYPE_CHECKING:
-    from heatcases.analysis.convergence import converge
-    from heatcases.analysis.evidence import solve
-    from heatcases.analysis.solution import Solution
     from heatcases.cases.catalogue import list_cases, load, new, verify
     from heatcases.cases.sweep import sweep
+    from heatcases.mesh.generate.shape import Shape
     from heatcases.mesh.mesh import Mesh
-    from heatcases.mesh.shapes import Shape
-    from heatcases.model.problem import Boundary, Contact, Convection, Problem, Radiation, Region, Table, Term, Time
-    from heatcases.output.explain import explain
-    from heatcases.output.marking import check
     from heatcases.output.results import run, save
+    from heatcases.post.solution import Solution
+    from heatcases.problem.problem import Boundary, Contact, Convection, Problem, Radiation, Region, Table, Term, Time
+    from heatcases.studies.convergence import converge
+    from heatcases.studies.solve import solve
+    from heatcases.teaching.explain import explain
+    from heatcases.teaching.grading.result import check
 
 # Imported on first use, so that `heatcases --help` does not wait for SciPy.
 _HOMES = {
-    "analysis.solution": ["Solution"],
-    "analysis.evidence": ["solve"],
-    "analysis.convergence": ["converge"],
+    "post.solution": ["Solution"],
+    "studies.solve": ["solve"],
+    "studies.convergence": ["converge"],
     "cases.catalogue": ["list_cases", "load", "new", "verify"],
     "cases.sweep": ["sweep"],
     "mesh.mesh": ["Mesh"],
-    "mesh.shapes": ["Shape"],
-    "model.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
-    "output.explain": ["explain"],
-    "output.marking": ["check"],
+    "mesh.generate.shape": ["Shape"],
+    "problem.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
+    "teaching.explain": ["explain"],
+    "teaching.grading.result": ["check"],
     "output.results": ["run", "save"],
 }
 

@@ -1,8 +1,8 @@
 """Checks each exact answer by converging to it. The error bars play no part."""
 
 from benchmarks.error_bars.known import Known
-from heatcases.analysis.levels import finer_in_space, finer_in_time
-from heatcases.analysis.solve import solve
+from heatcases.post.levels import finer_in_space, finer_in_time
+from heatcases.post.run import solve
 
 _NODES = {1: 600, 2: 15_000, 3: 10_000}  # a mesh past this size is the last
 

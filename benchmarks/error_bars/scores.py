@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import heatcases as hc
 from benchmarks.error_bars.known import Known
-from heatcases.analysis.estimate import with_errors
-from heatcases.analysis.solve import silent
 from heatcases.output.terminal import table
+from heatcases.post.estimate import with_errors
+from heatcases.post.run import silent
 
 ROUND_OFF = 1e-9  # of the largest quantity of the same kind
 

@@ -17,8 +17,8 @@ REPEATS = 2
 
 
 def one_run(parallel: bool) -> None:
-    from heatcases.solvers.mpi import join
-    from heatcases.solvers.team import ALONE
+    from heatcases.solvers.parallel.communicator import ALONE
+    from heatcases.solvers.parallel.mpi import join
 
     team = join() if parallel else ALONE
     arrays = WORK.arrays() if team.rank == 0 else None

@@ -14,7 +14,7 @@ from heatcases.errors import InputError
 from heatcases.files import read_text
 from heatcases.limits import MAX_CASE_FILE_BYTES, MAX_NESTING
 from heatcases.mesh.mesh import Mesh
-from heatcases.model.problem import Boundary, Contact, Problem, Region, Time
+from heatcases.problem.problem import Boundary, Contact, Problem, Region, Time
 from heatcases.units import Quantity
 
 

@@ -9,7 +9,7 @@ from heatcases.casefile.schema import MESH, keys_of, table
 from heatcases.errors import InputError
 from heatcases.files import relative
 from heatcases.mesh.mesh import Mesh
-from heatcases.model.values import COORDINATE, Values
+from heatcases.problem.coefficients.values import COORDINATE, Values
 from heatcases.units import metres_in
 
 _SOURCES = {
@@ -79,7 +79,7 @@ def _lengths(value: Any, key: str, values: Values) -> Any:
 
 
 def _shape(given: object, key: str, values: Values) -> Any:
-    from heatcases.mesh.shapes import Shape
+    from heatcases.mesh.generate.shape import Shape
 
     spec = table(given, key, keys_of(Shape))
     labels = {name: spec.pop(name) for name in ("region", "boundary", "hole") if name in spec}

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from heatcases.errors import InputError, suggest
 from heatcases.files import relative
-from heatcases.model.problem import Boundary, Contact, Convection, Radiation, Region, Table, Time
+from heatcases.problem.problem import Boundary, Contact, Convection, Radiation, Region, Table, Time
 
 FORMAT = 1
 TOP_LEVEL = ("title", "format", "parameters", "model", "mesh", "regions", "boundaries", "contacts", "time", "probes")

@@ -13,7 +13,7 @@ from heatcases.errors import InputError, suggest
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from heatcases.model.problem import Problem
+    from heatcases.problem.problem import Problem
 
 
 @dataclass(frozen=True)

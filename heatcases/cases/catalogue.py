@@ -12,8 +12,8 @@ from heatcases.cases.case import Case, FreeParameter
 from heatcases.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from heatcases.analysis.checks import Check
-    from heatcases.model.problem import Problem
+    from heatcases.problem.problem import Problem
+    from heatcases.verification.check import Check
 
 DOCUMENTS = (
     "pin-fin",
@@ -79,9 +79,9 @@ def new(file: str | os.PathLike[str], start_from: str | None = None) -> None:
 def checks(name: str) -> Iterator[Check]:
     """The rows that `verify` prints for a case. They are computed as they are asked for."""
     if name in DOCUMENTS:
-        yield from import_module(f"heatcases.cases.checks.{name.replace('-', '_')}").checks()
+        yield from import_module(f"heatcases.verification.{name.replace('-', '_')}").checks()
     else:
-        yield from import_module("heatcases.cases.checks.benchmarks").checks(name)
+        yield from import_module("heatcases.verification.benchmarks").checks(name)
 
 
 def verify(*cases: str, out: str | os.PathLike[str] | None = None) -> dict[str, Any]:
@@ -89,9 +89,9 @@ def verify(*cases: str, out: str | os.PathLike[str] | None = None) -> dict[str, 
 
     The folder `out`, if it is given, gets `report.html` and `checks.json`.
     """
-    from heatcases.analysis.checks import gather
-    from heatcases.output.checks import as_json
-    from heatcases.output.report.checks import checks_folder, write_checks
+    from heatcases.verification.check import gather
+    from heatcases.verification.report import checks_folder, write_checks
+    from heatcases.verification.table import as_json
 
     sources = {name: find(name).source for name in cases or list_cases()}
     with checks_folder(out) as folder:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heatcases.analysis.norms import error_norms
-from heatcases.analysis.solution import Solution
 from heatcases.cases.exact import Exact
+from heatcases.post.norms import error_norms
+from heatcases.post.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

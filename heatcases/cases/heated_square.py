@@ -19,18 +19,18 @@ import numpy as np
 from skfem import BilinearForm, LinearForm
 from skfem.helpers import dot, grad
 
-from heatcases.analysis.solution import Solution
-from heatcases.analysis.solve import solve
 from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.forms import Field, Weights
+from heatcases.mesh.batches import Patch, Table
 from heatcases.mesh.gmsh.structured import grid
-from heatcases.mesh.patches import Patch, Table
-from heatcases.model.problem import Boundary, Problem, Term
-from heatcases.output.fields import draw_mesh, draw_temperature
-from heatcases.output.figures import new_figure
+from heatcases.output.plots.fields import draw_mesh, draw_temperature
+from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
+from heatcases.post.run import solve
+from heatcases.post.solution import Solution
+from heatcases.problem.problem import Boundary, Problem, Term
 
 STUDIED_MESHES = ((1, 1), (2, 1), (4, 1), (1, 2))  # elements a side, and their order
 

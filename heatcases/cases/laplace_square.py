@@ -17,17 +17,17 @@ from time import perf_counter
 from skfem import BilinearForm
 from skfem.helpers import dot, grad
 
-from heatcases.analysis.solve import solve
 from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.convergence import draw_slopes
 from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.gmsh.structured import grid
-from heatcases.model.problem import Boundary, Problem, Term
-from heatcases.output.fields import draw_temperature
-from heatcases.output.figures import new_figure
+from heatcases.output.plots.fields import draw_temperature
+from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
+from heatcases.post.run import solve
+from heatcases.problem.problem import Boundary, Problem, Term
 
 SIDE, HOT, COLD = 10.0, 100.0, 0.0
 SERIES = exact.hot_and_cold_square(SIDE, HOT)

@@ -17,7 +17,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from skfem import BilinearForm, LinearForm
 
-from heatcases.analysis.solve import solve
 from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.case import Case, Parameter, Study
@@ -25,9 +24,10 @@ from heatcases.cases.convergence import draw_slopes, nodal_error, slope
 from heatcases.cases.forms import Field, Weights
 from heatcases.cases.profiles import draw_against_exact
 from heatcases.mesh.gmsh.structured import grid
-from heatcases.model.problem import Boundary, Problem, Term
-from heatcases.output.figures import new_figure
+from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
+from heatcases.post.run import solve
+from heatcases.problem.problem import Boundary, Problem, Term
 
 BASE, AMBIENT = 100.0, 20.0
 CONDUCTIVITY, SIDE_H, BARE_TIP_H = 40.0, 100.0, 80.0

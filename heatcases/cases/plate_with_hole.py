@@ -21,7 +21,6 @@ import numpy as np
 from skfem import BilinearForm, LinearForm
 from skfem.helpers import dot, grad
 
-from heatcases.analysis.solve import solve
 from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.case import Case, Parameter, Study
@@ -30,11 +29,12 @@ from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.geometry import Quadrics, Round
 from heatcases.mesh.gmsh.structured import macro_cells
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.refine import refined
-from heatcases.model.problem import Boundary, Problem, Term
-from heatcases.output.fields import draw_mesh, draw_temperature
-from heatcases.output.figures import new_figure
+from heatcases.mesh.refinement.uniform import refined
+from heatcases.output.plots.fields import draw_mesh, draw_temperature
+from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
+from heatcases.post.run import solve
+from heatcases.problem.problem import Boundary, Problem, Term
 
 A, RADIUS = 0.1, 0.03
 CONDUCTIVITY, SOURCE, FLUX = 204.0, 500.0, 200.0

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from heatcases.analysis.solution import Solution
 from heatcases.cases.exact import Exact
+from heatcases.post.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

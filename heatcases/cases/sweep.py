@@ -7,12 +7,12 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from heatcases.analysis.solve import Progress, Run, silent
 from heatcases.cases.catalogue import find_any
 from heatcases.errors import InputError, SolveError, suggest
 from heatcases.limits import MAX_SWEEP
-from heatcases.model.problem import Problem
-from heatcases.solvers.linear import Memory
+from heatcases.post.run import Progress, Run, silent
+from heatcases.problem.problem import Problem
+from heatcases.solvers.linear.choice import Memory
 
 
 def sweep(

@@ -18,16 +18,16 @@ import numpy as np
 from skfem import BilinearForm, LinearForm
 from skfem.helpers import dot, grad
 
-from heatcases.analysis.solve import solve
 from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.convergence import draw_slopes
 from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.gmsh.structured import grid
-from heatcases.model.problem import Boundary, Problem, Term, Time
-from heatcases.output.figures import new_figure
+from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
+from heatcases.post.run import solve
+from heatcases.problem.problem import Boundary, Problem, Term, Time
 
 LENGTH, WIDTH = 5.0, 2.0
 HEAT_CAPACITY, CONDUCTIVITY, SOURCE, EDGE = 100.0, 1.0, 40.0, 300.0

@@ -13,7 +13,6 @@ from collections.abc import Iterator
 import numpy as np
 from skfem import BilinearForm, LinearForm
 
-from heatcases.analysis.solve import solve
 from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.case import Case, Parameter, Study
@@ -21,9 +20,10 @@ from heatcases.cases.convergence import draw_slopes, nodal_error, norm_errors, s
 from heatcases.cases.forms import Field, Weights
 from heatcases.cases.profiles import draw_against_exact
 from heatcases.mesh.gmsh.structured import grid
-from heatcases.model.problem import Boundary, Problem, Term
-from heatcases.output.figures import new_figure
+from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
+from heatcases.post.run import solve
+from heatcases.problem.problem import Boundary, Problem, Term
 
 STUDIED_ELEMENTS = (5, 10, 15, 20, 40, 50)
 C = 32 / 3 * np.log(2)

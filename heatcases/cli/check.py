@@ -23,8 +23,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.analysis.marking.verdict import ask
-    from heatcases.output.marking import mark
+    from heatcases.teaching.grading.result import mark
+    from heatcases.teaching.grading.verdict import ask
 
     with options.chosen_case(args) as case:
         question = ask(case.build(options.settings(args)), args.what, args.element, args.quadrature)

@@ -20,10 +20,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.analysis.convergence import converge
     from heatcases.output.convergence import convergence_csv, convergence_picture, convergence_text
-    from heatcases.output.figures import png
-    from heatcases.output.folder import Folder
+    from heatcases.output.files.folder import Folder
+    from heatcases.output.plots.figures import png
+    from heatcases.studies.convergence import converge
 
     with options.chosen_case(args) as case, ProgressDisplay() as progress:
         out = options.output_folder(args, case, "-converge")

@@ -24,8 +24,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.analysis.explain.calculation import calculate
-    from heatcases.output.explain import Explanation
+    from heatcases.teaching.explain import Explanation
+    from heatcases.teaching.explain.calculation.whole import calculate
 
     with options.chosen_case(args) as case:
         data, failure = calculate(case.build(options.settings(args)), args.element, args.quadrature)

@@ -38,9 +38,9 @@ def execute(args: Namespace) -> int:
             mesh = Mesh.read(args.file, unit=args.unit, name=args.name)
             notes = [*mesh.notes, *touching_notes(mesh)]
         if args.out:
-            from heatcases.output.figures import png
-            from heatcases.output.folder import Folder
-            from heatcases.output.groups import groups_figure
+            from heatcases.output.files.folder import Folder
+            from heatcases.output.plots.figures import png
+            from heatcases.output.plots.groups import groups_figure
 
             with Folder(args.out, ["mesh.png"]) as folder:
                 folder.write("mesh.png", png(groups_figure(mesh)))

@@ -17,7 +17,7 @@ from heatcases.cli.frame import guarded
 from heatcases.errors import InputError
 
 if TYPE_CHECKING:
-    from heatcases.solvers.petsc import Ranks
+    from heatcases.solvers.parallel.petsc import Ranks
 
 _PATIENCE = 5.0  # seconds that a failed rank waits for the others to stop by themselves
 
@@ -28,7 +28,7 @@ def main(parse: Callable[[], Namespace]) -> int:
     ready: list[tuple[Ranks, Namespace]] = []
 
     def prepare() -> int:
-        from heatcases.solvers.mpi import join
+        from heatcases.solvers.parallel.mpi import join
 
         args = parse()
         if args.command != "run":
@@ -68,10 +68,10 @@ def _to_the_end(team: Ranks, args: Namespace) -> int:
 
 
 def _run(team: Ranks, args: Namespace) -> int:
-    from heatcases.analysis.solve import silent
     from heatcases.cli import options, run
-    from heatcases.output.pieces import run_together
+    from heatcases.output.files.pieces import run_together
     from heatcases.output.progress import ProgressDisplay
+    from heatcases.post.run import silent
 
     problem, out = None, ""
     with ExitStack() as stack:

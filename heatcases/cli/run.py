@@ -19,7 +19,7 @@ from heatcases.output.terminal import summary_text
 from heatcases.output.text import printable, strict_json
 
 if TYPE_CHECKING:
-    from heatcases.output.folder import Folder
+    from heatcases.output.files.folder import Folder
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -35,7 +35,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> int:
     _warm_up_gmsh(args.case)
-    from heatcases.output.folder import Folder
+    from heatcases.output.files.folder import Folder
     from heatcases.output.results import claims, solve_into
 
     with options.chosen_case(args) as case, ProgressDisplay() as progress:

@@ -6,8 +6,8 @@ from heatcases.cases.case import Case
 from heatcases.cli import options
 from heatcases.cli.frame import Parser
 from heatcases.cli.run import show_warnings, written
-from heatcases.output.figures import png
-from heatcases.output.folder import Folder
+from heatcases.output.files.folder import Folder
+from heatcases.output.plots.figures import png
 from heatcases.output.progress import ProgressDisplay
 from heatcases.output.results import claims, solve_into
 from heatcases.output.terminal import summary_text

@@ -24,8 +24,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> int:
     from heatcases.cases.sweep import sweep
-    from heatcases.output.figures import png
-    from heatcases.output.folder import Folder
+    from heatcases.output.files.folder import Folder
+    from heatcases.output.plots.figures import png
     from heatcases.output.sweeps import sweep_csv, sweep_pictures, sweep_text
 
     vary = _vary(args.vary)

@@ -14,10 +14,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.analysis.checks import gather
     from heatcases.cases import catalogue
-    from heatcases.output.checks import as_json, case_text, failures, totals_text
-    from heatcases.output.report.checks import checks_folder, write_checks
+    from heatcases.verification.check import gather
+    from heatcases.verification.report import checks_folder, write_checks
+    from heatcases.verification.table import as_json, case_text, failures, totals_text
 
     sources = {name: catalogue.find(name).source for name in args.names or catalogue.list_cases()}
     results = {}
@@ -35,9 +35,9 @@ def execute(args: Namespace) -> int:
 
 
 def write_manual_page(file: Path) -> None:
-    from heatcases.analysis.checks import gather
     from heatcases.cases.catalogue import checks, find, list_cases
-    from heatcases.output.report.manual import introduction, section
+    from heatcases.verification.check import gather
+    from heatcases.verification.manual import introduction, section
 
     sections = [section(name, find(name).source, gather(checks(name))) for name in list_cases()]
     file.write_text("".join([introduction(), *sections]), encoding="utf-8", newline="\n")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heatcases.arrays import Array, adjugate, mask
+from heatcases.mesh.batches import patches
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.patches import patches
 from heatcases.mesh.topology import chunks, offsets
 
 _REACH = 0.15  # how far outside a cell, in its own widths, a point on a curved surface can be

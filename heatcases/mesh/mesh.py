@@ -19,7 +19,7 @@ from heatcases.mesh.topology import Topology
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from heatcases.mesh.shapes import Shape
+    from heatcases.mesh.generate.shape import Shape
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,10 +10,10 @@ from typing import Any
 
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
-from heatcases.mesh.grid import SHAPES, grid
-from heatcases.mesh.listed import listed
+from heatcases.mesh.generate.grid import SHAPES, grid
+from heatcases.mesh.generate.listed import listed
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.refine import refined, with_order
+from heatcases.mesh.refinement.uniform import refined, with_order
 from heatcases.mesh.validate import validate
 from heatcases.units import metres_in
 
@@ -77,9 +77,9 @@ def from_file(
 
 def _read(path: Path, name: str | None, simplices: bool, scale: float | None) -> Mesh:
     """`scale` is the metres in the unit that the user gave, or None."""
-    from heatcases.mesh.readers.formats import read_raw
-    from heatcases.mesh.readers.stated_units import stated_unit
-    from heatcases.mesh.unify import unify
+    from heatcases.mesh.convert.conversion import unify
+    from heatcases.mesh.io.formats import read_raw
+    from heatcases.mesh.io.stated_units import stated_unit
 
     raw = read_raw(path, name)
     mesh = unify(raw, simplices=simplices)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from heatcases.mesh.batches import measures
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.patches import measures
 
 
 def summarise(mesh: Mesh) -> dict[str, Any]:

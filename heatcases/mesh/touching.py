@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from heatcases.arrays import Array, row_keys
+from heatcases.mesh.batches import patches
 from heatcases.mesh.locate import locate
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.patches import patches
 from heatcases.mesh.topology import joined_by
 
 

@@ -1,1 +1,1 @@
-"""The problem, its values and its weak forms. Private: the public names are in `heatcases`."""
+"""From a `Problem` to the `Model` that is solved, with every check that needs no solution."""

@@ -12,21 +12,21 @@ from heatcases.mesh.interfaces import cut_open, twins
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
 from heatcases.mesh.touching import touching_notes
-from heatcases.model.cautions import fixed_points, mesh_notes, section_in_the_wrong_unit, shared_facets
+from heatcases.model.a_priori_bounds import reachable
 from heatcases.model.conditions import Conditions, expect
 from heatcases.model.contacts import all_sides, typical_conductivity
-from heatcases.model.coverage import coverage_warnings
-from heatcases.model.fields import NOT_NEGATIVE, POSITIVE, Field
-from heatcases.model.groups import group
 from heatcases.model.materials import read_materials
 from heatcases.model.model import Model, Section
-from heatcases.model.problem import Boundary, Contact, Problem, Region, Term, Time
-from heatcases.model.reach import reachable
 from heatcases.model.schedule import read_schedule
 from heatcases.model.selection import with_named_groups
-from heatcases.model.terms import Conduction, Contribution, OwnForm, Touching
 from heatcases.model.unseen import unseen_by_the_mesh, unseen_by_the_steps
-from heatcases.model.values import COORDINATE, Values, is_list
+from heatcases.model.warnings import fixed_points, mesh_notes, section_in_the_wrong_unit, shared_facets
+from heatcases.physics.terms import Conduction, Contribution, OwnForm, Touching
+from heatcases.problem.coefficients.coefficient import NOT_NEGATIVE, POSITIVE, Field
+from heatcases.problem.coefficients.coverage import coverage_warnings
+from heatcases.problem.coefficients.values import COORDINATE, Values, is_list
+from heatcases.problem.groups import group
+from heatcases.problem.problem import Boundary, Contact, Problem, Region, Term, Time
 
 
 def values_of(problem: Problem) -> Values:

@@ -7,13 +7,13 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
+from heatcases.mesh.batches import patches
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.patches import patches
-from heatcases.model.fields import FRACTION, NOT_NEGATIVE, POSITIVE, At, Field
 from heatcases.model.model import Fixed, Section
-from heatcases.model.problem import Boundary, Convection, Radiation
-from heatcases.model.terms import Contribution, Convecting, Radiating, Supply
-from heatcases.model.values import TEMPERATURE, Values
+from heatcases.physics.terms import Contribution, Convecting, Radiating, Supply
+from heatcases.problem.coefficients.coefficient import FRACTION, NOT_NEGATIVE, POSITIVE, At, Field
+from heatcases.problem.coefficients.values import TEMPERATURE, Values
+from heatcases.problem.problem import Boundary, Convection, Radiation
 
 _FLUXES = ("flux", "power", "convection", "radiation")
 

@@ -9,11 +9,11 @@ from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.interfaces import interface
 from heatcases.mesh.mesh import Mesh
-from heatcases.model.fields import At
-from heatcases.model.groups import group
-from heatcases.model.problem import Problem
-from heatcases.model.terms import Conduction, Contribution
-from heatcases.model.values import is_list
+from heatcases.physics.terms import Conduction, Contribution
+from heatcases.problem.coefficients.coefficient import At
+from heatcases.problem.coefficients.values import is_list
+from heatcases.problem.groups import group
+from heatcases.problem.problem import Problem
 
 
 def contact_sides(problem: Problem, mesh: Mesh) -> dict[str, Array]:

@@ -11,11 +11,11 @@ from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import BOTH, faces_held, is_one_sided
 from heatcases.model.conditions import Conditions
-from heatcases.model.enthalpy import Enthalpy, melting
-from heatcases.model.fields import ANY, NOT_NEGATIVE, POSITIVE, At, Field
-from heatcases.model.problem import Convection, Problem, Region
-from heatcases.model.terms import Conduction, Contribution, Storage, Supply
-from heatcases.model.values import TEMPERATURE, Values, is_list
+from heatcases.physics.enthalpy import Enthalpy, melting
+from heatcases.physics.terms import Conduction, Contribution, Storage, Supply
+from heatcases.problem.coefficients.coefficient import ANY, NOT_NEGATIVE, POSITIVE, At, Field
+from heatcases.problem.coefficients.values import TEMPERATURE, Values, is_list
+from heatcases.problem.problem import Convection, Problem, Region
 
 # A region that gives a key also takes the place of these keys from earlier regions.
 _REPLACES = {

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from heatcases.arrays import Array
+from heatcases.fem.subdivision.extent import Extent
+from heatcases.fem.subdivision.fine_rule import FineRule
 from heatcases.mesh.mesh import Mesh
-from heatcases.model.extent import Extent
-from heatcases.model.fields import At, Field
-from heatcases.model.fine_rule import FineRule
 from heatcases.model.schedule import Schedule
-from heatcases.model.terms import Contribution
+from heatcases.physics.terms import Contribution
+from heatcases.problem.coefficients.coefficient import At, Field
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
 from heatcases.limits import MAX_SAVES, MAX_STEPS, MAX_TIME_FEATURES
-from heatcases.model.course import SAME_TIME
-from heatcases.model.fields import NOT_NEGATIVE, POSITIVE
-from heatcases.model.problem import Time
-from heatcases.model.values import Values, is_list
+from heatcases.problem.coefficients.coefficient import NOT_NEGATIVE, POSITIVE
+from heatcases.problem.coefficients.course import SAME_TIME
+from heatcases.problem.coefficients.values import Values, is_list
+from heatcases.problem.problem import Time
 
 ADAPTIVE_SCHEME = "tr-bdf2"
 SCHEMES = (ADAPTIVE_SCHEME, "explicit", "implicit", "crank-nicolson")

@@ -9,14 +9,14 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
+from heatcases.mesh.batches import measures, patches
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.patches import measures, patches
-from heatcases.model.cautions import UNCOVERED
 from heatcases.model.contacts import all_sides, contact_sides
-from heatcases.model.expressions import Expression, evaluate
-from heatcases.model.groups import group
-from heatcases.model.problem import Boundary, Problem
-from heatcases.model.values import COORDINATE, Values
+from heatcases.model.warnings import UNCOVERED
+from heatcases.problem.coefficients.expressions import Expression, evaluate
+from heatcases.problem.coefficients.values import COORDINATE, Values
+from heatcases.problem.groups import group
+from heatcases.problem.problem import Boundary, Problem
 
 # How far the limit of a `where` may cut in without a warning, as shares of the width.
 _INTO_A_CELL, _INTO_A_FACET = 0.001, 0.1

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatcases.arrays import Array
+from heatcases.fem.subdivision.adaptive import Accuracy, subdivide
+from heatcases.fem.subdivision.extent import Extent
+from heatcases.fem.subdivision.features import narrow_members
 from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.subcells import DEGREE
-from heatcases.model.cautions import UNCOVERED, rough_position
-from heatcases.model.extent import Extent
-from heatcases.model.features import narrow_members
-from heatcases.model.fields import At, Field
 from heatcases.model.model import Model
-from heatcases.model.subdivision import Accuracy, subdivide
-from heatcases.model.terms import OwnForm, Supply
+from heatcases.model.warnings import UNCOVERED, rough_position
+from heatcases.physics.terms import OwnForm, Supply
+from heatcases.problem.coefficients.coefficient import At, Field
 
 # Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.
 _TO_FIND = Accuracy(1e-6, 1e-6, 1e-3)

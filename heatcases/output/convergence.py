@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from heatcases.output.figures import colour, legend_below, new_figure, plain
-from heatcases.output.series import csv_rows
+from heatcases.output.files.series import csv_rows
+from heatcases.output.plots.figures import colour, legend_below, new_figure, plain
 from heatcases.output.terminal import table
 from heatcases.output.text import degrees, printable
 

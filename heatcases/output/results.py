@@ -5,19 +5,19 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from heatcases.analysis.evidence import ranks_for, solve
-from heatcases.analysis.solution import Solution
-from heatcases.analysis.solve import Progress, silent
 from heatcases.errors import ToleranceMissed
-from heatcases.model.problem import Problem
-from heatcases.output import series
-from heatcases.output.figures import png
-from heatcases.output.folder import Folder
-from heatcases.output.plots import picture_names, pictures
+from heatcases.output.files import series
+from heatcases.output.files.folder import Folder
+from heatcases.output.files.vtu import Grid
+from heatcases.output.plots.figures import png
+from heatcases.output.plots.pictures import picture_names, pictures
 from heatcases.output.report import page
 from heatcases.output.report.run import run_report
 from heatcases.output.text import strict_json
-from heatcases.output.vtu import Grid
+from heatcases.post.run import Progress, silent
+from heatcases.post.solution import Solution
+from heatcases.problem.problem import Problem
+from heatcases.studies.solve import ranks_for, solve
 
 
 def run(
@@ -36,7 +36,7 @@ def run(
     If `tolerance` is missed, the best result is written before the error is raised.
     """
     if parallel:
-        from heatcases.output.pieces import run_together
+        from heatcases.output.files.pieces import run_together
 
         return run_together(ranks_for(estimate, tolerance), problem, out, plots, progress or silent)[0]
     with Folder(out, claims(problem, plots)) as folder:

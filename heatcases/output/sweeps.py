@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from heatcases.output.figures import colour, legend_below, new_figure, plain
-from heatcases.output.series import csv_rows
+from heatcases.output.files.series import csv_rows
+from heatcases.output.plots.figures import colour, legend_below, new_figure, plain
 from heatcases.output.terminal import table
 from heatcases.output.text import degrees, printable
 

@@ -5,10 +5,10 @@ from itertools import chain
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.model.fields import Unphysical
+from heatcases.fem.integrals import Integral, sums_to_zero
 from heatcases.model.model import Model
-from heatcases.model.terms import OwnForm, Supply, Surroundings
-from heatcases.solvers.integrals import Integral, sums_to_zero
+from heatcases.physics.terms import OwnForm, Supply, Surroundings
+from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.system import State, System
 
 

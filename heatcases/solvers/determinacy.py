@@ -4,10 +4,10 @@ import numpy as np
 
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
+from heatcases.fem.integrals import Integral
 from heatcases.mesh.topology import joined_by
 from heatcases.model.model import Model
-from heatcases.model.terms import Touching
-from heatcases.solvers.integrals import Integral
+from heatcases.physics.terms import Touching
 from heatcases.solvers.system import System
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from heatcases.arrays import Array
-from heatcases.solvers.direct import Singular
-from heatcases.solvers.linear import Hints, Iterative, Memory, roughly
+from heatcases.solvers.linear.choice import Hints, Iterative, Memory, roughly
+from heatcases.solvers.linear.direct import Singular
 from heatcases.solvers.system import System
 
 _WEAK = 1e-11  # of the sum of the diagonal: an exchange this weak keeps only some five digits in the matrix

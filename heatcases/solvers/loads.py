@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.model.fields import NOWHERE, At, Field
-from heatcases.model.terms import Supply
-from heatcases.solvers.integrals import Block, Integral, nodal_sum
+from heatcases.fem.integrals import Block, Integral, nodal_sum
+from heatcases.physics.terms import Supply
+from heatcases.problem.coefficients.coefficient import NOWHERE, At, Field
 
 _REMEMBERED_TIMES = 4  # a step reads its start, its end and a time between, each more than once
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from heatcases.errors import SolveError
 from heatcases.model.contacts import typical_conductivity
-from heatcases.model.fields import Unphysical
-from heatcases.model.terms import Conduction
-from heatcases.solvers.newton import Equation, Newton
+from heatcases.physics.terms import Conduction
+from heatcases.problem.coefficients.coefficient import Unphysical
+from heatcases.solvers.nonlinear.newton import Equation, Newton
 from heatcases.solvers.system import State, System
 
 RUINED = (

@@ -6,14 +6,14 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import SolveError
-from heatcases.model.fields import Unphysical
+from heatcases.fem.integrals import Integral
 from heatcases.model.model import Model
-from heatcases.model.terms import Supply, Surroundings
+from heatcases.physics.terms import Supply, Surroundings
+from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.determinacy import check_determined
 from heatcases.solvers.floating import Floating
-from heatcases.solvers.integrals import Integral
-from heatcases.solvers.linear import roughly
-from heatcases.solvers.newton import Equation, Newton
+from heatcases.solvers.linear.choice import roughly
+from heatcases.solvers.nonlinear.newton import Equation, Newton
 from heatcases.solvers.round_off import RUINED, Ruined, check_steady
 from heatcases.solvers.system import State, System
 

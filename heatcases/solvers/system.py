@@ -8,15 +8,15 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from heatcases.arrays import Array, mask
-from heatcases.model.fields import At
+from heatcases.fem.assembly import Pattern, assemble, by_differences
+from heatcases.fem.integrals import Block, Integral, moves_heat_only, nodal_sum
 from heatcases.model.model import Model
-from heatcases.model.terms import Contribution, OwnForm, Supply, variables_of
-from heatcases.solvers.integrals import Block, Integral, moves_heat_only, nodal_sum
-from heatcases.solvers.kirchhoff import Potential, along_potentials, has_potential
+from heatcases.physics.kirchhoff import Potential, along_potentials, has_potential
+from heatcases.physics.terms import Contribution, OwnForm, Supply, variables_of
+from heatcases.problem.coefficients.coefficient import At
+from heatcases.solvers.capacity import Stores
 from heatcases.solvers.loads import TimedLoad
-from heatcases.solvers.sparse import Pattern, assemble, by_differences
-from heatcases.solvers.storage import Stores
-from heatcases.solvers.team import ALONE, Team
+from heatcases.solvers.parallel.communicator import ALONE, Team
 
 
 class State(NamedTuple):

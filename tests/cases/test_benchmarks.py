@@ -5,10 +5,10 @@ import pytest
 from support.manual import assert_in_manual
 
 import heatcases
-from heatcases.analysis.checks import Status
-from heatcases.analysis.solution import History
-from heatcases.cases.checks.benchmarks import FOLDER, PUBLISHED, checks, judge, probes
-from heatcases.mesh.refine import refined
+from heatcases.mesh.refinement.uniform import refined
+from heatcases.post.solution import History
+from heatcases.verification.benchmarks import FOLDER, PUBLISHED, checks, judge, probes
+from heatcases.verification.check import Status
 
 
 @cache

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from heatcases import load
-from heatcases.analysis.matrices import Matrices
 from heatcases.cases import catalogue
+from heatcases.teaching.matrices import Matrices
 
 VARIANTS = [
     ("pin-fin", {"order": 2, "tip_h": 80}),

@@ -4,7 +4,7 @@ import pytest
 from support.command import heatcases
 
 import heatcases as hc
-from heatcases.analysis.matrices import Matrices
+from heatcases.teaching.matrices import Matrices
 
 THESIS = "0,4;-0,4;0\n-0,4;1,025;-0,625\n0;-0,625;1,025\n"
 

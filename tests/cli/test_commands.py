@@ -12,9 +12,9 @@ from heatcases import Boundary, Problem, Region, SolveError
 from heatcases.cases import catalogue
 from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cli import main, script
-from heatcases.mesh.grid import grid
+from heatcases.mesh.generate.grid import grid
 from heatcases.output import results
-from heatcases.output.figures import new_figure
+from heatcases.output.plots.figures import new_figure
 
 posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and pipes")
 
@@ -156,7 +156,7 @@ def test_a_signal_keeps_the_steps_so_far(tmp_path, number):
     code = f"""
 import signal, sys
 from heatcases.cli import main
-from heatcases.output.series import Series
+from heatcases.output.files.series import Series
 signal.signal(signal.SIGINT, signal.default_int_handler)
 add = Series.add
 Series.add = lambda self, state: (add(self, state), state.time and signal.raise_signal({int(number)}))

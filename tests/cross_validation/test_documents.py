@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from heatcases import solve
-from heatcases.analysis.matrices import Matrices
 from heatcases.cases import catalogue, exact, pin_fin, plane_fin, plate_with_hole, transient_plate
+from heatcases.teaching.matrices import Matrices
 
 REFERENCE = Path(__file__).resolve().parents[3] / "shared/reference/documents.json"
 TIPS = [("insulated", 0), ("convective", 80)]

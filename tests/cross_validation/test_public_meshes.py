@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support.mesh_files import load
 
-from heatcases.mesh.readers.formats import read_raw
+from heatcases.mesh.io.formats import read_raw
 from heatcases.mesh.summary import summarise
 
 FOLDER = Path(__file__).resolve().parents[3] / "shared/meshes"

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from heatcases.errors import InputError
+from heatcases.mesh.batches import measures
 from heatcases.mesh.gmsh.cad import mesh_cad
 from heatcases.mesh.gmsh.process import run
-from heatcases.mesh.patches import measures
-from heatcases.mesh.refine import refined
+from heatcases.mesh.refinement.uniform import refined
 from heatcases.mesh.summary import summarise
 
 PART = Path(__file__).parents[3] / "shared" / "meshes" / "calculixexamples_part.step"

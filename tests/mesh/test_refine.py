@@ -5,9 +5,9 @@ import pytest
 from support.meshes import KINDS, distorted, shuffled, unit_box
 
 from heatcases import InputError
+from heatcases.mesh.generate.grid import grid
 from heatcases.mesh.geometry import Quadrics, Round
-from heatcases.mesh.grid import grid
-from heatcases.mesh.refine import refined, with_order
+from heatcases.mesh.refinement.uniform import refined, with_order
 from heatcases.mesh.summary import summarise
 
 

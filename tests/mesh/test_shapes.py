@@ -5,10 +5,10 @@ import pytest
 from numpy import pi
 
 from heatcases.errors import InputError
+from heatcases.mesh.generate.shape import Shape
 from heatcases.mesh.gmsh.process import stop
 from heatcases.mesh.gmsh.shapes import mesh_shapes
-from heatcases.mesh.refine import refined, with_order
-from heatcases.mesh.shapes import Shape
+from heatcases.mesh.refinement.uniform import refined, with_order
 from heatcases.mesh.summary import summarise
 
 SQUARE = Shape(rectangle=[[0, 0], [1, 1]])

@@ -7,9 +7,9 @@ from support.mesh_files import assert_sizes
 from support.meshes import KINDS, distorted, shuffled, unit_box
 
 from heatcases.errors import InputError
-from heatcases.mesh.raw import RawBlock, RawMesh
-from heatcases.mesh.unify import unify
-from heatcases.mesh.unify_types import SHAPES
+from heatcases.mesh.convert.conversion import unify
+from heatcases.mesh.convert.element_types import SHAPES
+from heatcases.mesh.convert.raw import RawBlock, RawMesh
 
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 CUBE = [(*point, z) for z in (0, 1) for point in SQUARE]

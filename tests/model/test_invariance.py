@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.meshes import KINDS, distorted, shuffled
 
 from heatcases import Boundary, Convection, Mesh, Problem, Region
-from heatcases.analysis.solve import solve
+from heatcases.post.run import solve
 
 quick = settings(derandomize=True, max_examples=4, deadline=None, database=None)
 seeds = st.integers(0, 10**6)

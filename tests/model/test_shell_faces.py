@@ -7,7 +7,7 @@ from support.decks import written
 
 import heatcases as hc
 from heatcases import Boundary, Contact, Convection, Region
-from heatcases.mesh.bisection import bisected, into_simplices
+from heatcases.mesh.refinement.bisection import bisected, into_simplices
 
 # A strip of two unit squares, A and B.
 NODES = "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n4, 0, 1\n5, 1, 1\n6, 2, 1\n"

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from heatcases import InputError
-from heatcases.output import manifest
-from heatcases.output.folder import Folder
+from heatcases.output.files import manifest
+from heatcases.output.files.folder import Folder
 
 CLAIMS = ["a.txt", "b.txt", "steps/*.txt"]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from heatcases import Mesh
-from heatcases.output.figures import distinct_labels
-from heatcases.output.groups import groups_figure
+from heatcases.output.plots.figures import distinct_labels
+from heatcases.output.plots.groups import groups_figure
 
 
 def strip(regions, boundaries):

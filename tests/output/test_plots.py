@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from heatcases import Boundary, Problem, Region, Time, solve
-from heatcases.mesh.grid import grid
-from heatcases.output import fields
-from heatcases.output.figures import new_figure, png
-from heatcases.output.plots import picture_names, pictures
-from heatcases.output.views import CornerView, FlatView
+from heatcases.mesh.generate.grid import grid
+from heatcases.output.plots import fields
+from heatcases.output.plots.figures import new_figure, png
+from heatcases.output.plots.pictures import picture_names, pictures
+from heatcases.output.plots.views import CornerView, FlatView
 
 NAME = r"_$\frac$ 钢"
 
@@ -82,7 +82,8 @@ def test_every_picture_renders_a_uniform_field_and_an_awkward_name(dimension, ce
 def test_the_users_matplotlib_is_left_alone():
     code = """
 import sys, matplotlib
-from heatcases.output.figures import new_figure, png
+from heatcases.output.plots.figures import new_figure
+from heatcases.output.plots.figures import png
 before = dict(dict.items(matplotlib.rcParams))
 png(new_figure()[0])
 assert dict(dict.items(matplotlib.rcParams)) == before and "matplotlib.pyplot" not in sys.modules

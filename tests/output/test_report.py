@@ -14,11 +14,11 @@ from support.command import heatcases as command
 
 import heatcases
 from heatcases import Boundary, Contact, Convection, Mesh, Problem, Radiation, Region, Table, Time
-from heatcases.analysis.checks import compare
 from heatcases.cases import catalogue
-from heatcases.model.values import Values
-from heatcases.output.report.manual import introduction, section
 from heatcases.output.report.readings import UNITS
+from heatcases.problem.coefficients.values import Values
+from heatcases.verification.check import compare
+from heatcases.verification.manual import introduction, section
 
 PLATE = Problem(
     mesh=Mesh.grid(x=(0, 2), y=(0, 1), cells=(4, 2), order=1),

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from heatcases import Boundary, InputError, Problem, Region, SolveError, Time, solve
-from heatcases.mesh.grid import grid
+from heatcases.mesh.generate.grid import grid
 from heatcases.output import results
-from heatcases.output.series import Series
+from heatcases.output.files.series import Series
 
 # Insulated, and warmed at 3 K/s.
 WARMING = Problem(

@@ -14,9 +14,9 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from heatcases import Boundary, Problem, Region
-from heatcases.mesh.grid import grid
+from heatcases.mesh.generate.grid import grid
+from heatcases.output.files.vtu import Grid
 from heatcases.output.results import run
-from heatcases.output.vtu import Grid
 
 DIMENSIONS = {"line": 1, "triangle": 2, "quad": 2, "tetra": 3, "hex": 3}
 CLASSES = {

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from heatcases import Boundary, InputError, Problem, Region, Time, solve
-from heatcases.mesh.grid import grid
-from heatcases.solvers import linear
+from heatcases.mesh.generate.grid import grid
+from heatcases.solvers.linear import choice
 
 
 def bar(cells=4, **time):
@@ -44,8 +44,8 @@ def test_an_explicit_step_past_the_limit_is_refused_with_the_limit(cells):
 
 @pytest.mark.parametrize("scheme", ["explicit", "implicit", "crank-nicolson", "tr-bdf2"])
 def test_a_linear_problem_with_a_fixed_step_is_factored_once(scheme, monkeypatch):
-    calls, prepare = [], linear.prepare
-    monkeypatch.setattr(linear, "prepare", lambda *args, **options: calls.append(1) or prepare(*args, **options))
+    calls, prepare = [], choice.prepare
+    monkeypatch.setattr(choice, "prepare", lambda *args, **options: calls.append(1) or prepare(*args, **options))
     problem = bar(end=0.35, step=0.005, scheme=scheme)
     solve(replace(problem, boundaries={"ends": Boundary(where="rest", temperature="sin(t)")}))
     assert len(calls) == 1

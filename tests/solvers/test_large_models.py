@@ -9,9 +9,11 @@ from skfem.helpers import grad
 from support.meshes import KINDS, distorted, shuffled
 
 from heatcases import Boundary, Contact, Convection, Mesh, Problem, Radiation, Region, SolveError, Term, Time, sweep
-from heatcases.analysis.matrices import Matrices
-from heatcases.analysis.solve import solve
-from heatcases.solvers import direct, linear, multigrid, parts, sparse
+from heatcases.fem import assembly
+from heatcases.post.run import solve
+from heatcases.solvers.linear import choice, direct, multigrid
+from heatcases.solvers.parallel import parts
+from heatcases.teaching.matrices import Matrices
 
 ENDS = {
     "hot": Boundary(where="x == 0", temperature=300),
@@ -24,11 +26,11 @@ SOLIDS_AND_PLATES = [name for name in KINDS if "line" not in name]
 def as_if_large(monkeypatch):
     def force(factor=False):
         monkeypatch.setattr(parts, "_IN_CACHE", 0)
-        monkeypatch.setattr(sparse, "_BATCH_ENTRIES", 10)
+        monkeypatch.setattr(assembly, "_BATCH_ENTRIES", 10)
         monkeypatch.setattr(multigrid, "_COARSEST", 20)
-        monkeypatch.setattr(linear, "_LU", {1: np.inf, 2: 0, 3: 0})
+        monkeypatch.setattr(choice, "_LU", {1: np.inf, 2: 0, 3: 0})
         for name in ("_CHOLESKY", "_CHOLESKY_FOR_MANY"):
-            monkeypatch.setattr(linear, name, dict.fromkeys((2, 3), np.inf if factor else 0))
+            monkeypatch.setattr(choice, name, dict.fromkeys((2, 3), np.inf if factor else 0))
 
     return force
 
@@ -83,11 +85,11 @@ def test_renumbered_batches_give_the_same_matrix(name, as_if_large):
 
 def test_two_cores_give_the_same_products():
     matrix = Matrices(body("tetra10", all=Region(conductivity=1))).whole("conductivity")
-    large = sparse.csr_array(sparse.vstack([matrix] * 40)) @ sparse.csr_array(np.eye(matrix.shape[0]))
+    large = assembly.csr_array(assembly.vstack([matrix] * 40)) @ assembly.csr_array(np.eye(matrix.shape[0]))
     vector = np.random.default_rng(0).random(matrix.shape[0])
-    assert large.nnz > sparse._WORTH_SHARING
-    assert np.array_equal(sparse.product_with(large)(vector), large @ vector)
-    assert (sparse.product(large, matrix) != large @ matrix).nnz == 0
+    assert large.nnz > assembly._WORTH_SHARING
+    assert np.array_equal(assembly.product_with(large)(vector), large @ vector)
+    assert (assembly.product(large, matrix) != large @ matrix).nnz == 0
 
 
 @pytest.mark.parametrize("factor", [False, True])
@@ -118,7 +120,7 @@ def test_a_long_transient_is_factored_once_and_mostly_needs_no_solve(as_if_large
     problem = replace(body("triangle6", all=Region(conductivity=1, heat_capacity=1)), time=time)
     expected = solve(problem)
     as_if_large(factor=True)
-    factorisations, solves = counting(monkeypatch, direct, "cholesky"), counting(monkeypatch, linear._Large, "__call__")
+    factorisations, solves = counting(monkeypatch, direct, "cholesky"), counting(monkeypatch, choice._Large, "__call__")
     found = solve(problem)
     assert_same(found, expected)
     assert len(factorisations) == 1 and len(solves) < 200
@@ -142,6 +144,6 @@ def test_a_stalled_iteration_falls_back_or_fails_loudly(as_if_large, monkeypatch
     as_if_large()
     monkeypatch.setattr(multigrid, "cycle", lambda *arguments: np.negative)
     assert_same(solve(problem), expected)
-    monkeypatch.setattr(linear, "_LAST_RESORT", {2: 0})
+    monkeypatch.setattr(choice, "_LAST_RESORT", {2: 0})
     with pytest.raises(SolveError, match="stalled"):
         solve(problem)

@@ -7,7 +7,7 @@ from support.meshes import KINDS, distorted
 
 from heatcases import Boundary, Convection, Mesh, Problem, Radiation, Region, SolveError, Table, Time, solve
 from heatcases.model.build import build_model
-from heatcases.solvers.newton import Newton
+from heatcases.solvers.nonlinear.newton import Newton
 from heatcases.solvers.steady import solve_steady
 from heatcases.solvers.system import System
 

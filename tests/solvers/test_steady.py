@@ -5,7 +5,7 @@ import pytest
 from support.meshes import KINDS, distorted, unit_box
 
 from heatcases import Boundary, Convection, InputError, Problem, Region, solve
-from heatcases.mesh.grid import grid
+from heatcases.mesh.generate.grid import grid
 
 
 @pytest.mark.parametrize("name", KINDS)

@@ -19,8 +19,8 @@ from heatcases import (
     Time,
     solve,
 )
-from heatcases.analysis.matrices import Matrices
-from heatcases.analysis.norms import error_norms
+from heatcases.post.norms import error_norms
+from heatcases.teaching.matrices import Matrices
 
 
 def slab(boundary, time, cells=40, order=2, **material):

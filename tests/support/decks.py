@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from heatcases import Boundary, InputError, Problem, Region, solve
+from heatcases.mesh.convert.conversion import unify
+from heatcases.mesh.convert.element_types import SHAPES
 from heatcases.mesh.gmsh import process
 from heatcases.mesh.summary import summarise
-from heatcases.mesh.unify import unify
-from heatcases.mesh.unify_types import SHAPES
 from heatcases.mesh.validate import validate
 
 # gmsh's codes

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from heatcases.cases import catalogue
-from heatcases.output.report.manual import COMMAND, section
+from heatcases.verification.manual import COMMAND, section
 
 STALE = f"docs/verification.md is out of date; run {COMMAND}"
 

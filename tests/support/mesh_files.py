@@ -14,8 +14,8 @@ def saved(path, model="strip", groups=STRIP_GROUPS, partitions=0, **options):
 
 
 def load(path, name=None, **options):
-    from heatcases.mesh.readers.formats import read_raw
-    from heatcases.mesh.unify import unify
+    from heatcases.mesh.convert.conversion import unify
+    from heatcases.mesh.io.formats import read_raw
 
     return unify(read_raw(path, name), **options)
 

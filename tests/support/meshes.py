@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from heatcases.mesh.cells import CELL_TYPES
-from heatcases.mesh.grid import grid
+from heatcases.mesh.generate.grid import grid
 
 KINDS = [name for name in CELL_TYPES if name != "vertex"]
 

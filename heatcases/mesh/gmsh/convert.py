@@ -7,7 +7,7 @@ from heatcases.errors import InputError
 from heatcases.mesh.cells import CELL_TYPES, CellType
 from heatcases.mesh.gmsh.model import Block, GmshModel
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.refine import without_unused_nodes
+from heatcases.mesh.refinement.uniform import without_unused_nodes
 
 _SHAPES = {"Line": "line", "Triangle": "triangle", "Quadrilateral": "quad", "Tetrahedron": "tetra", "Hexahedron": "hex"}
 

@@ -10,13 +10,13 @@ from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
 from heatcases.mesh.cells import CellType
+from heatcases.mesh.generate.grid import grid
+from heatcases.mesh.generate.shape import Shape
 from heatcases.mesh.gmsh.settings import THINNEST, material_bounds, shape_key
 from heatcases.mesh.gmsh.sizes import BUDGET, GROWTH, fitted
 from heatcases.mesh.gmsh.solids import Brick
-from heatcases.mesh.grid import grid
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.refine import with_order, without_unused_nodes
-from heatcases.mesh.shapes import Shape
+from heatcases.mesh.refinement.uniform import with_order, without_unused_nodes
 
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 257))) / 2  # crowded at the ends, where the size changes fastest
 

@@ -11,8 +11,8 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
 from heatcases.mesh.cells import CellType, cell_type
+from heatcases.mesh.generate.shape import Shape
 from heatcases.mesh.gmsh.solids import Ball, Brick, Cylinder, Polygon, Solid
-from heatcases.mesh.shapes import Shape
 
 MAX_SHAPES = 2000
 MAX_CORNERS = 5000  # of one polygon

@@ -10,6 +10,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.cells import CellType
+from heatcases.mesh.generate.shape import Shape
 from heatcases.mesh.geometry import Flat, Quadrics, Round
 from heatcases.mesh.gmsh.lattice import blocks, lattice
 from heatcases.mesh.gmsh.layout import Layout, Sketch, Tag
@@ -18,7 +19,6 @@ from heatcases.mesh.gmsh.sizes import THIN_LAYER, planned, thin_pieces
 from heatcases.mesh.gmsh.solids import Brick, Solid
 from heatcases.mesh.gmsh.unstructured import Frame, generate, merged, survey
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.shapes import Shape
 
 _MOST_BLOCKS = 20_000  # between the shapes' planes; past this, a grid costs more than it is worth
 

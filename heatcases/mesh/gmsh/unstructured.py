@@ -15,7 +15,7 @@ from heatcases.mesh.gmsh.layout import CadFile, Layout, Plan, Sketch
 from heatcases.mesh.gmsh.process import run
 from heatcases.mesh.gmsh.sizes import nodes
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.refine import with_order
+from heatcases.mesh.refinement.uniform import with_order
 from heatcases.mesh.topology import Topology
 
 _JOBS = "heatcases.mesh.gmsh.jobs.unstructured"

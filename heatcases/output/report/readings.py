@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from heatcases.analysis.solution import Solution
 from heatcases.model.build import values_of
-from heatcases.model.expressions import Expression
-from heatcases.model.fields import NOWHERE, At, Field
-from heatcases.model.problem import Convection, Radiation, Table
-from heatcases.model.terms import Conduction
-from heatcases.model.values import COORDINATE, TEMPERATURE, is_list
 from heatcases.output.report.page import Lines, counted, number
 from heatcases.output.text import degrees
+from heatcases.physics.terms import Conduction
+from heatcases.post.solution import Solution
+from heatcases.problem.coefficients.coefficient import NOWHERE, At, Field
+from heatcases.problem.coefficients.expressions import Expression
+from heatcases.problem.coefficients.values import COORDINATE, TEMPERATURE, is_list
+from heatcases.problem.problem import Convection, Radiation, Table
 
 UNITS = {
     "thickness": "m",

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from heatcases.analysis.solution import Solution
 from heatcases.output.report import page
 from heatcases.output.report.page import Block, counted, heading, note, number, paragraph, table
 from heatcases.output.report.statement import statement
 from heatcases.output.terminal import peak_remarks, peak_table, with_bars
 from heatcases.output.text import degrees
+from heatcases.post.solution import Solution
 
 
 def run_report(solution: Solution, summary: Mapping[str, Any], images: Mapping[str, Block]) -> bytes:

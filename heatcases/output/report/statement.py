@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from skfem import BilinearForm
 
-from heatcases.analysis.solution import Solution
 from heatcases.arrays import Array
+from heatcases.mesh.batches import measures
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.patches import measures
 from heatcases.mesh.shell_faces import faces_held
-from heatcases.model.problem import Boundary
-from heatcases.model.terms import Touching
 from heatcases.output.report.page import MAX_ROWS, Block, counted, heading, note, number, paragraph, table
 from heatcases.output.report.readings import Readings, typed
+from heatcases.physics.terms import Touching
+from heatcases.post.solution import Solution
+from heatcases.problem.problem import Boundary
 
 _COLUMNS = ("Key", "As typed", "As read")
 _Rows = Iterator[Sequence[object]]

@@ -12,7 +12,7 @@ from heatcases.files import decode
 from heatcases.limits import check_nodes
 from heatcases.mesh.gmsh.jobs.extract import current_model
 from heatcases.mesh.gmsh.model import GmshModel
-from heatcases.mesh.readers.streams import damaged, parsing
+from heatcases.mesh.io.streams import damaged, parsing
 
 _READ_BY_GMSH = "PO1 SE2 SE3 TR3 TR6 QU4 QU8 QU9 TE4 T10 HE8 H20 H27 PE6 P15 P18 PY5 P13"
 _OTHERS = {"POG": "polygon", "PO2": "quadratic polygon", "POE": "polyhedron", "TR7": "triangle7", "SE4": "line4"}

@@ -1,0 +1,77 @@
+"""Users' forms, assembled by scikit-fem itself over a basis that keeps the mesh's numbering and mapping."""
+
+from typing import Any
+
+import numpy as np
+from skfem import BilinearForm, DiscreteField
+from skfem.assembly.form.form import FormExtraParams
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError
+from heatcases.mesh.batches import Patch
+from heatcases.mesh.subcells import SubcellBatch
+from heatcases.physics.terms import Integrand
+
+
+class _PatchBasis:
+    """What scikit-fem's forms ask of a basis."""
+
+    def __init__(self, patch: Patch | SubcellBatch, weight: Any) -> None:
+        self.dx = patch.dx * weight
+        self.X = np.zeros((patch.mesh.dimension, self.dx.shape[1]))  # scikit-fem only counts these points
+        self.nelems, self.Nbfun = patch.nodes.shape
+        self.element_dofs, self.N = patch.nodes.T, len(patch.mesh.nodes)
+        if isinstance(patch, SubcellBatch):
+            values, (gradients, stretch, normals) = patch.shapes, patch.mapping()
+            self._geometry = _geometry(patch.x, stretch, normals)
+        else:
+            values, self._geometry = patch.table.values, _geometry_of(patch)
+            gradients = np.einsum("ai...,ja...->ji...", patch.inverse, patch.table.gradients[:, :, None])
+        self.basis = [
+            (DiscreteField(np.broadcast_to(value, self.dx.shape), gradient),)
+            for value, gradient in zip(values, gradients, strict=True)
+        ]
+
+    def default_parameters(self) -> dict[str, DiscreteField]:
+        return dict(self._geometry)
+
+
+def _geometry_of(patch: Patch) -> dict[str, DiscreteField]:
+    return _geometry(patch.x, patch.stretch, None if patch.table.facet is None else patch.normals)
+
+
+def _geometry(x: Array, stretch: Array, normals: Array | None) -> dict[str, DiscreteField]:
+    """scikit-fem's `w.x`, `w.h` and, on facets, `w.n`."""
+    dimension = len(x) - (normals is not None)
+    size = stretch ** (1 / dimension) if dimension else 0.0
+    fields = {"x": x, "h": np.broadcast_to(size, x.shape[1:])}
+    if normals is not None:
+        fields["n"] = np.broadcast_to(normals, x.shape)
+    return {name: DiscreteField(value) for name, value in fields.items()}
+
+
+def assemble_form(integrand: Integrand, patch: Patch | SubcellBatch, weight: Any, key: str) -> Array:
+    """Element matrices (cell, test, trial) or vectors (cell, test)."""
+    basis = _PatchBasis(patch, weight)
+    given = {name: float(value) if np.ndim(value) == 0 else value for name, value in integrand.coefficients.items()}
+    try:
+        data = integrand.form.elemental(basis, **given).data
+    except AttributeError as error:
+        if "not found in 'w'" not in str(error):
+            raise
+        raise InputError(f"{key}: {error} Give it in the term's coefficients") from None
+    if not np.isfinite(data).all():
+        raise InputError(f"{key}: the form gives a value that is not finite")
+    # scikit-fem stores (trial, test, cell).
+    return data.reshape(*[basis.Nbfun] * (1 + isinstance(integrand.form, BilinearForm)), -1).T
+
+
+def flux_of_form(integrand: Integrand, patch: Patch, gradient: Array) -> Array:
+    """The flux that a bilinear form implies: what multiplies the test function's gradient, with its sign turned."""
+    zero = np.zeros(gradient.shape[1:])
+    given = FormExtraParams({**_geometry_of(patch), **integrand.coefficients})
+    directions = np.eye(len(gradient))[:, :, None, None] + zero
+    form = integrand.form.form
+    return -np.array(
+        [form(DiscreteField(zero, gradient), DiscreteField(zero, along), given) + zero for along in directions]
+    )

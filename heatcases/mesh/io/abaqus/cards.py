@@ -1,0 +1,105 @@
+"""An input file as keywords, each with its parameters and data lines."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from heatcases.errors import suggest
+from heatcases.mesh.io.decks import Deck, Line, quoted
+
+# The keywords that are read, with every parameter that they may have. Another might change their meaning.
+_PARAMETERS = {
+    "NODE": ["NSET", "SYSTEM", "INPUT"],
+    "ELEMENT": ["TYPE", "ELSET", "INPUT"],
+    "NSET": ["NSET", "ELSET", "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED", "INPUT"],
+    "ELSET": ["ELSET", "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED", "INPUT"],
+    "SURFACE": ["NAME", "TYPE", "INTERNAL", "COMBINE", "CROP", "TRIM", "PROPERTY", "INPUT", "FILLETRADIUS"]
+    + ["REGIONTYPE", "MAXRATIO", "NOOFFSET", "NOTHICK", "SCALETHICK", "DEFINITION"],
+    "PART": ["NAME"],
+    "INSTANCE": ["NAME", "PART"],
+    "INCLUDE": ["INPUT"],
+    "SYSTEM": [],
+}
+_FIELD = re.compile(r'(?:"[^"]*"?|[^,"])*')
+_GOES_ON = re.compile(r"\s*([a-z][a-z ]*=|(generate|internal|unsorted)\s*(,|$))", re.IGNORECASE)
+
+
+@dataclass
+class Card:
+    keyword: str  # in capitals and without spaces, as are the parameters' names
+    parameters: dict[str, str]
+    line: Line
+    data: list[Line] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return " ".join(self.line.text.partition(",")[0].upper().split())[:40]
+
+    def required(self, name: str) -> str:
+        if not self.parameters.get(name):
+            raise self.line.error(f"{self.title} needs {name}=; add it")
+        return self.parameters[name]
+
+
+def fields(text: str) -> list[str]:
+    """Split at the commas outside quotes. Empty fields at the end are left off."""
+    text = text.rstrip(", \t")
+    if '"' not in text:
+        return text.split(",") if text else []
+    found, start = [], 0
+    while start <= len(text) and (match := _FIELD.match(text, start)):
+        found.append(match[0])
+        start = match.end() + 1
+    return found
+
+
+def unquoted(text: str) -> str:
+    return text.replace('"', "").strip()
+
+
+def _spelt_out(word: str, known: list[str], least: int) -> str:
+    """Abaqus takes any start of a word that is not in doubt."""
+    matches = [name for name in known if name.startswith(word)]
+    return matches[0] if len(matches) == 1 and len(word) >= least else word
+
+
+def _card(line: Line, text: str) -> Card:
+    keyword, *items = fields(text)
+    card = Card(_spelt_out("".join(keyword[1:].upper().split()), list(_PARAMETERS), 3), {}, line)
+    known = _PARAMETERS.get(card.keyword)
+    for item in filter(str.strip, items):
+        name, _, value = item.partition("=")
+        name = _spelt_out("".join(name.upper().split()), known or [], 1)
+        if known is not None and name not in known:
+            raise line.error(f"the parameter {quoted(name)} of {card.title} is not supported; {suggest(name, known)}")
+        card.parameters[name] = unquoted(value)
+    return card
+
+
+def read_cards(path: Path) -> tuple[list[Card], list[Line]]:
+    """The cards, and the lines of free text: comments, the heading, and whatever stands before the first keyword."""
+    deck = Deck(path)
+    cards: list[Card] = []
+    remarks: list[Line] = []
+    for line in deck:
+        text = line.text.strip()
+        if not text:
+            continue
+        if text.startswith("**"):
+            remarks.append(line)
+        elif text[0] == "*":
+            # A comma at the end may or may not announce more parameters.
+            while text.endswith(",") and _GOES_ON.match(deck.peek()):
+                text += next(iter(deck)).text.strip()
+            card = _card(line, text)
+            if card.keyword.startswith(("UNIT", "HEAD")):
+                remarks.append(line)
+            if card.keyword != "INCLUDE":
+                cards.append(card)
+            if card.keyword == "INCLUDE" or (card.keyword in _PARAMETERS and "INPUT" in card.parameters):
+                deck.include(card.required("INPUT"), line)
+        elif not cards or cards[-1].keyword.startswith("HEAD"):
+            remarks.append(line)
+        else:
+            cards[-1].data.append(line)
+    return cards, remarks

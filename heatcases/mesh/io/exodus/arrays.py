@@ -1,0 +1,97 @@
+"""The arrays of an Exodus file, each checked for its kind, shape and range."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError
+from heatcases.files import decode, read_bytes
+from heatcases.limits import check_nodes
+from heatcases.mesh.io.exodus.classic import check_whole
+
+
+def damaged(cause: str) -> InputError:
+    return InputError(f"{cause}, so it is not a whole Exodus file; export or copy it again")
+
+
+@contextmanager
+def _library() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, AttributeError, IndexError, KeyError) as error:
+        raise damaged(f"netCDF cannot read it ({getattr(error, 'strerror', None) or error})") from None
+
+
+class Arrays:
+    def __init__(self, dataset: Any) -> None:
+        self._dataset = dataset
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._dataset.variables
+
+    def count(self, name: str) -> int:
+        with _library():
+            count = len(self._dataset.dimensions.get(name, ()))
+        check_nodes(count if name == "num_nodes" else count / 10, name)
+        return count
+
+    def attribute(self, name: str, key: str) -> str:
+        with _library():
+            return str(getattr(self._dataset.variables[name], key, ""))
+
+    def get(self, name: str, kinds: str, *shape: int | None) -> Array:
+        """`kinds` are NumPy's letters for the types allowed. A length of None is free."""
+        if name not in self:
+            raise damaged(f"it has no array {name}")
+        with _library():
+            variable = self._dataset.variables[name]
+            fits = variable.ndim == len(shape) and all(
+                n in (None, m) for n, m in zip(shape, variable.shape, strict=True)
+            )
+            if not fits or np.dtype(variable.dtype).kind not in kinds:
+                raise damaged(f"its array {name} has the wrong shape or type")
+            check_nodes(np.prod(variable.shape, dtype=float) / 50, name)
+            return np.asarray(variable[:])
+
+    def indices(self, name: str, most: int, *shape: int | None) -> Array:
+        """Places that the file counts from 1, counted from 0."""
+        values = self.get(name, "iu", *shape).astype(np.int64)
+        if len(wrong := values[(values < 1) | (values > most)]):
+            raise damaged(f"its array {name} holds {wrong[0]}, outside 1 to {most}")
+        return values - 1
+
+    def groups(self, prefix: str, dimension: str, member: str) -> Iterator[tuple[int, str]]:
+        """The place and the name, or else the number, of each block or set that is not empty."""
+        count = self.count(dimension)
+        if not count:
+            return
+        numbers = self.get(f"{prefix}_prop1", "iu", count)
+        names = self.get(f"{prefix}_names", "S", count, None) if f"{prefix}_names" in self else None
+        used = self.get(f"{prefix}_status", "iu", count) if f"{prefix}_status" in self else np.ones(count)
+        for index, number in enumerate(numbers):
+            if used[index] or f"{member}{index + 1}" in self:
+                name = "" if names is None else decode(names[index].tobytes().partition(b"\0")[0]).strip()
+                yield index + 1, name or str(number)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Arrays]:
+    try:
+        import netCDF4
+    except ImportError:
+        raise InputError("Exodus files need the netCDF4 package; run `pip install netCDF4`") from None
+    if not path.is_file():
+        read_bytes(path)  # for its message
+    with _library():
+        check_whole(path)
+        dataset = netCDF4.Dataset(path.resolve())
+    with dataset:
+        dataset.set_auto_maskandscale(False)
+        dataset.set_auto_chartostring(False)
+        yield Arrays(dataset)

@@ -1,0 +1,1 @@
+"""Finer meshes: every cell halved, or some cells bisected."""

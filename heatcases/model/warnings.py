@@ -1,0 +1,78 @@
+"""Warnings about a model that can be solved, but may not be what its author meant."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from heatcases.arrays import Array, mask
+from heatcases.mesh.mesh import Mesh
+from heatcases.model.model import Fixed, Section
+from heatcases.problem.coefficients.coefficient import At
+from heatcases.problem.problem import Boundary, Problem
+
+UNCOVERED = "no error bar covers that"
+
+
+def mesh_notes(problem: Problem) -> Iterator[str]:
+    mesh, thickness = problem.mesh, problem.thickness
+    for note in mesh.notes:
+        if not (problem.axisymmetric and note.startswith("the file's elements are axisymmetric")):
+            yield note
+    if mesh.scale < 1 and isinstance(thickness, int | float) and mesh.extent < thickness != 1:
+        yield (
+            f"model.thickness is {thickness:g} m, more than the body is wide: a bare number is SI whatever the mesh's "
+            f'unit; if you mean {mesh.unit}, write "{thickness:g} {mesh.unit}"'
+        )
+
+
+def fixed_points(fixed: list[Fixed], mesh: Mesh) -> Iterator[str]:
+    for boundary in fixed:
+        if mesh.dimension > 1 and not len(boundary.sides):
+            held = mask(boundary.nodes, len(mesh.nodes))[mesh.cells]
+            if not held[:, mesh.kind.facet_nodes].all(axis=2).any():
+                yield (
+                    f"boundaries.{boundary.name} fixes the temperature at points or along a line, where any heat that "
+                    "passes depends on the size of the cells; give it an area, unless it only sets the level"
+                )
+
+
+def shared_facets(problem: Problem, mesh: Mesh) -> Iterator[str]:
+    active = {name: boundary for name, boundary in problem.boundaries.items() if boundary != Boundary()}
+    count = len(mesh.cells) * mesh.facets_per_cell
+    listed = np.concatenate([np.zeros(0, dtype=int), *(mesh.boundaries[name] for name in active)])
+    if len(np.unique(listed)) == len(listed):
+        return
+    for first, second in combinations(active, 2):
+        shared = int(mask(mesh.boundaries[first], count)[mesh.boundaries[second]].sum())
+        if shared:
+            fixed = [name for name in (first, second) if active[name].temperature is not None]
+            outcome = f"the temperature of {fixed[-1]} holds" if fixed else "their heat flows add up"
+            yield f"boundaries.{first} and boundaries.{second} share {shared} facets, where {outcome}"
+
+
+def rough_position(mesh: Mesh, point: Array) -> str:
+    """A point in metres as the user would write it, to a thousandth of the body's size."""
+    step = 10.0 ** np.floor(np.log10(mesh.extent / mesh.scale) - 3) * mesh.scale
+    return mesh.position(np.round(point / step) * step + 0.0)
+
+
+def section_in_the_wrong_unit(section: Section, mesh: Mesh) -> Iterator[str]:
+    """An expression sees x in the mesh's unit, but its result counts as SI. That is easily forgotten in an area."""
+    if mesh.scale == 1:
+        return
+    farthest = float(np.abs(mesh.nodes).max())
+    # The most that is likely: a metre of pipe wall, or a sphere; a disk's two faces; a plate as thick as it is wide.
+    likely = {
+        "area": (7 * farthest * max(1.0, 2 * farthest), "m²"),
+        "perimeter": (13 * farthest, "m"),
+        "thickness": (farthest, "m"),
+    }
+    for field in (section.depth, section.faces):
+        if field is not None and field.variables:
+            most, unit = likely[field.key.removeprefix("model.")]
+            if (largest := float(np.max(field.function(At(mesh.nodes.T))))) > most:
+                yield (
+                    f"{field.key} reaches {largest:.4g} {unit}, on a body of {farthest:.4g} m: its x is in "
+                    f"{mesh.unit} but its result is taken in {unit}; write (x * {mesh.scale:g}) for a length in metres"
+                )

@@ -1,0 +1,1 @@
+"""The weak forms, and one module for each operator of the heat equation."""

@@ -1,0 +1,171 @@
+"""Error bars, from the same problem solved with its cells, and its time steps, halved once or twice."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from heatcases.errors import InputError, SolveError
+from heatcases.limits import max_nodes
+from heatcases.model.warnings import UNCOVERED
+from heatcases.post.bars import Bars, Comparison
+from heatcases.post.levels import finer_in_space, finer_in_time
+from heatcases.post.run import Progress, Run, silent
+from heatcases.post.solution import Errors, Solution
+from heatcases.solvers.time.integrator import Refinement
+
+# The most nodes that the finest mesh may have: for a first halving by default, and by dimension for a second.
+_FIRST = 200_000
+_SECOND = {1: 100_000, 2: 60_000, 3: 20_000}
+_ON_REQUEST = 6  # times as many for the second, when the user has asked
+
+_SETTLED_PEAK = 0.05  # of the range of temperatures
+
+_Inspect = Callable[[Run, Solution], None]
+_Found = tuple[list[Bars], list[str]]  # for each saved time; and warnings
+
+
+def _finest(solution: Solution, halvings: int) -> float:
+    """Nodes, weighted by how much longer the problem takes than a linear steady one."""
+    model = solution._model
+    cost: float = 4 if any("T" in term.variables for term in model.terms) else 1
+    cost *= 1 if model.schedule is None else max(solution.steps, 10) / 4
+    return cost * len(solution.temperature) * 2.0 ** (model.mesh.dimension * halvings)
+
+
+def affordable(solution: Solution) -> bool:
+    return solution.time is None and _finest(solution, 1) <= min(_FIRST, max_nodes())
+
+
+def halvings_for(solution: Solution, requested: bool) -> int:
+    budget = _SECOND[solution.mesh.dimension] * (_ON_REQUEST if requested else 1)
+    return 2 if _finest(solution, 2) <= min(budget, max_nodes()) else 1
+
+
+def with_errors(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect | None = None) -> Solution:
+    """`inspect` is shown the first finer solution, while its matrices are still at hand."""
+    started = perf_counter()
+
+    def report(stage: str, fraction: float | None) -> None:
+        progress("Estimating the error", fraction)
+
+    try:
+        compare = _steady_bars if solution.time is None else _transient_bars
+        bars, notes = compare(solution, halvings, report, inspect or (lambda run, finer: None))
+    except (InputError, SolveError) as error:
+        if halvings > 1:
+            return with_errors(solution, halvings - 1, progress, inspect)
+        return replace(solution, warnings=(*solution.warnings, f"there are no error bars; on a finer mesh, {error}"))
+    last, history = bars[-1], solution.history
+    if history is not None:
+        by_time = {
+            "probes": {name: [each.probes[name] for each in bars] for name in last.probes},
+            "heat_flow": {name: [each.heat_flow[name] for each in bars] for name in last.heat_flow},
+        }
+        history = replace(history, errors=by_time)
+    unresolved = last.unresolved if any(last.unresolved.values()) else None
+    return replace(
+        solution,
+        errors=Errors(last.probes, last.heat_flow, _method(solution, halvings), unresolved=unresolved),
+        history=history,
+        warnings=(*solution.warnings, *_missing_at_the_end(last), *_missing_earlier(solution, bars), *notes),
+        seconds={**solution.seconds, "estimate": perf_counter() - started},
+    )
+
+
+def _steady_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> _Found:
+    levels, problem = [solution], solution.problem
+    for level in range(halvings):
+        problem = finer_in_space(problem)
+        run = Run(problem, progress)
+        levels.append(run.solve())
+        if level == 0:
+            inspect(run, levels[-1])
+        del run
+    return [Comparison().bars(levels)], []
+
+
+def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> _Found:
+    """All levels march side by side, the first again too, so that no field need be kept."""
+    problem = solution.problem
+    assert solution.trace is not None and solution.history is not None and problem.time is not None
+    runs, times = [Run(problem, silent)], np.array(solution.trace.time)
+    # By default the saved times follow the step, and here they must not.
+    problem = replace(problem, time=replace(problem.time, save=solution.history.time[1:-1]))
+    for level in range(1, halvings + 1):
+        problem = finer_in_space(problem)
+        assert problem.time is not None
+        explicit = problem.time.scheme == "explicit"  # whose steps have shrunk with the cells already
+        if problem.time.step is not None and not explicit:
+            problem = finer_in_time(problem, solution)
+        # Every step is halved, also one that a saved time or a kink had cut shorter than the tolerance asked.
+        landings = np.linspace(times[:-1], times[1:], 2**level + 1).ravel()
+        refinement = Refinement() if explicit else Refinement(landings, 4.0**-level)
+        runs.append(Run(problem, progress if level == halvings else silent, refinement=refinement))
+    comparison, bars = Comparison(), []
+    for levels in zip(*(run.saved_solutions() for run in runs), strict=True):
+        bars.append(comparison.bars(levels))
+    inspect(runs[1], levels[1])
+    return bars, list(_unsettled_peaks(runs[0].peaks(), runs[-1].peaks(), levels[-1]._bounds))
+
+
+def _unsettled_peaks(own: dict[str, Any], finest: dict[str, Any], bounds: tuple[float, float]) -> Iterator[str]:
+    """Peaks have no bars, so one that the finer levels move by much is named. The method's own overshoots are not."""
+    pairs = {f"at probes.{name}": (peak, finest["probes"][name]) for name, peak in own["probes"].items()}
+    pairs["in the body"] = own["temperature"], finest["temperature"]
+    span = finest["temperature"]["max"] - finest["temperature"]["min"]
+    for end, word in (("max", "highest"), ("min", "lowest")):
+        for place, peaks in pairs.items():
+            coarse, fine = (float(np.clip(peak[end], *bounds)) for peak in peaks)
+            if abs(fine - coarse) > _SETTLED_PEAK * span + 1e-9 * abs(fine):
+                yield (
+                    f"the {word} temperature {place} is {coarse:.4g}, but {fine:.4g} with halved cells and steps, "
+                    "so it is not resolved; refine the mesh there, or shorten the step"
+                )
+                break
+
+
+def _method(solution: Solution, halvings: int) -> str:
+    what = "cells" if solution.time is None else "cells and time steps"
+    method = f"{what} halved {'twice' if halvings > 1 else 'once'}"
+    if any(UNCOVERED in warning for warning in solution.warnings):
+        return f"{method}; they leave out what cuts through cells"
+    return method
+
+
+def _missing_at_the_end(bars: Bars) -> Iterator[str]:
+    for kind, words in (("probes", "the temperature at"), ("heat_flow", "the heat flow through")):
+        if bars.unresolved[kind]:
+            yield (
+                f"there is no error bar on {words} {', '.join(bars.unresolved[kind])}: even the halved cells there are "
+                "too coarse for a narrow load or a sudden change; refine the mesh there, or use --tolerance"
+            )
+        explained = [*bars.unresolved[kind], *(bars.endless if kind == "heat_flow" else ())]
+        for name, bar in getattr(bars, kind).items():
+            if bar is None and name not in explained:
+                yield (
+                    f"{words} {name} does not converge as the mesh is refined, so it has no error bar; "
+                    "look for a point at which heat or a temperature is imposed"
+                )
+    if bars.endless:
+        names = ", ".join(name for name in bars.heat_flow if name in bars.endless)
+        yield f"the heat flow through {names} does not converge, so has no error bar: {[*bars.endless.values()][-1]}"
+
+
+def _missing_earlier(solution: Solution, bars: list[Bars]) -> Iterator[str]:
+    """The probes that have no bar at some saved time between the start and the end."""
+    saved = [] if solution.history is None else list(zip(solution.history.time, bars, strict=True))[1:-1]
+    times = [time for time, each in saved if None in each.probes.values()]
+    if times:
+        names = [name for name in solution.probes if any(each.probes[name] is None for _, each in saved)]
+        when = (
+            f"t = {times[0]:.6g} s"
+            if len(times) == 1
+            else f"{len(times)} saved times, {times[0]:.6g} to {times[-1]:.6g} s"
+        )
+        yield (
+            f"there is no error bar on the temperature at {', '.join(names)} at {when}, and those values may be far "
+            "off: the cells there are too coarse for a narrow load or a sudden change; refine the mesh there"
+        )

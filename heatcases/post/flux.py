@@ -1,0 +1,80 @@
+"""The heat flux as a field to look at. Heat flows in watts never come from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from skfem import BilinearForm
+
+from heatcases.arrays import Array, frozen, row_keys
+from heatcases.fem.basis import flux_of_form
+from heatcases.fem.kernels import at_points
+from heatcases.mesh.batches import Patch, Table
+from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.topology import chunks
+from heatcases.model.model import Model
+from heatcases.physics.terms import Conduction, Contribution, OwnForm
+from heatcases.problem.coefficients.coefficient import At
+from heatcases.solvers.parallel.communicator import ALONE, Team
+
+
+class Flux(NamedTuple):
+    """-k ∇T, in W/m²."""
+
+    at_nodes: Array  # (node, axis): the mean over the cells around each node
+    in_cells: Array  # (cell, axis): at each cell's centre
+
+
+def conducting(model: Model) -> list[Contribution]:
+    """The terms that may carry a flux: conduction, and users' bilinear forms over cells."""
+    return [
+        term
+        for term in model.terms
+        if isinstance(term, Conduction)
+        or (isinstance(term, OwnForm) and isinstance(term.form, BilinearForm) and not term.on_sides)
+    ]
+
+
+def flux_of(term: Contribution, patch: Patch, temperature: Array, time: float) -> Array:
+    """(axis, cell, point), of one of the `conducting` terms."""
+    at, gradient = at_points(patch, term, temperature, time), patch.gradient(temperature)
+    return term.flux(at, gradient) if isinstance(term, Conduction) else flux_of_form(term.matrix(at), patch, gradient)
+
+
+def heat_flux(model: Model, temperature: Array, time: float, team: Team = ALONE, onto: Mesh | None = None) -> Flux:
+    """With `onto`, which has the model's cells but other nodes, the means are taken at that mesh's nodes."""
+    mesh, kind, onto = model.mesh, model.mesh.kind, onto or model.mesh
+    # A hair inside the nodes, where a pinched cell still has a gradient.
+    points = np.vstack([kind.centre + (1 - 1e-12) * (kind.reference - kind.centre), kind.centre])
+    shapes, affine = Table(kind, points, np.ones(len(points))), kind.simplex and bool(mesh.topology.affine.all())
+    total, in_cells = np.zeros((mesh.dimension, len(onto.nodes))), np.zeros((len(mesh.cells), mesh.dimension))
+    for term in conducting(model):
+        for chunk in chunks(len(term.members), 200_000 // len(points)):
+            patch = Patch(mesh, term.members[chunk], shapes, affine)
+            flux = flux_of(term, patch, temperature, time)
+            in_cells[patch.cells] += flux[:, :, -1].T
+            for axis, component in zip(total, flux, strict=True):
+                np.add.at(axis, onto.cells[patch.cells].ravel(), component[:, :-1].ravel())
+    counts = np.bincount(onto.cells.ravel(), minlength=len(onto.nodes)).astype(float)
+    counts, *sums = (team.spread(team.collect(values)) for values in (counts, *total))
+    return Flux(frozen((np.array(sums) / counts).T), frozen(in_cells))
+
+
+def split_by_material(model: Model) -> Mesh:
+    """The same cells, with a node of its own for each material that meets at one. The mesh itself if there is one.
+
+    Along an interface the flux jumps with the conductivity, so a mean across it is right on neither side.
+    """
+    mesh, marks = model.mesh, [np.zeros(len(model.mesh.cells), dtype=int)]
+    for term in conducting(model):
+        marks[0][term.members] = marks[0].max() + 1 + marks[0][term.members]
+        marks[0] = np.unique(marks[0], return_inverse=True)[1]
+    for field in (model.section.depth, *(field for term in conducting(model) for field in term.fields)):
+        if field.zones is not None:
+            zones = field.zones(At(mesh.nodes[mesh.cells].mean(axis=1).T))
+            marks += [np.unique(zone, return_inverse=True)[1] for zone in zones]
+    material = np.unique(row_keys(np.column_stack(marks)), return_inverse=True)[1]
+    if not material.any():
+        return mesh
+    keys, cells = np.unique(mesh.cells + len(mesh.nodes) * material[:, None], return_inverse=True)
+    nodes = mesh.nodes[keys % len(mesh.nodes)]
+    return Mesh(nodes, cells.reshape(mesh.cells.shape), mesh.kind, mesh.regions, unit=mesh.unit, scale=mesh.scale)

@@ -1,0 +1,31 @@
+"""Heat flows that no mesh can settle, because the problem itself has none that is finite."""
+
+from itertools import combinations
+
+import numpy as np
+
+from heatcases.arrays import mask
+from heatcases.post.solution import Solution
+from heatcases.problem.coefficients.coefficient import At
+
+
+def endless_flows(solution: Solution) -> dict[str, str]:
+    """For each such boundary, the reason. Across a jump in temperature, the flow grows as the log of 1/(cell size)."""
+    model, mesh = solution._model, solution.mesh
+    noise = 1e-6 * np.ptp(solution.temperature) + 1e-12 * np.abs(solution.temperature).max()
+    # On the axis a jump has no length to act along.
+    off_axis = mesh.nodes[:, 0] > 1e-9 * mesh.extent if model.section.axisymmetric else np.ones(len(mesh.nodes), bool)
+    reasons: dict[str, str] = {}
+    for index, other in combinations(range(len(model.fixed)), 2):
+        first, second = model.fixed[index], model.fixed[other]
+        covered = np.concatenate([fixed.sides for fixed in model.fixed[index + 1 :]])
+        own = mesh.side_nodes(np.setdiff1d(first.sides, covered)).ravel()
+        shared = second.nodes[(mask(own, len(mesh.nodes)) & off_axis)[second.nodes]]
+        if len(shared):
+            at = At(mesh.nodes[shared].T, solution.time or 0.0)
+            jumps = np.abs(first.temperature(at) - second.temperature(at)) + np.zeros(len(shared))
+            if jumps.max() > noise:
+                place = mesh.position(mesh.nodes[shared[jumps.argmax()]])
+                reason = f"the different fixed temperatures of {first.name} and {second.name} meet at {place}"
+                reasons = {first.name: reason, second.name: reason} | reasons
+    return reasons

@@ -1,0 +1,109 @@
+"""Watches a transient for results that come so soon after a change that its heat is still inside one cell.
+
+A short pulse, or a fast wave, heats a skin that is thinner than the cells. They spread its heat over their whole depth,
+so the surface comes out far too cool, with the balance closed.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.model.warnings import rough_position
+from heatcases.post.resolution import crossing_times
+from heatcases.solvers.system import System
+from heatcases.solvers.time.integrator import Step
+
+# Heat that has spread this share of the distance between nodes, squared, leaves a surface some 10 % off or more.
+_FOURIER = 0.25
+_LONGER = 10  # times as far back, for comparison
+_SUDDEN = 0.5  # of the change over the longer time: more than this came within the shorter
+_CONFINED = 0.8  # of a change: if it falls by so much across one cell, the cell holds nearly all of it
+_NOTICEABLE = 0.02  # of the range of temperatures so far
+_AT_A_SAVED_TIME = 2  # a kind of finding; 0 and 1 are at the lowest and at the highest value
+_NAMED = 5  # places in a warning
+
+
+class SuddenChanges:
+    """It follows the cells of the probes, and those on boundaries through which heat is put in or taken out."""
+
+    def __init__(self, system: System, probe_cells: dict[str, int], temperature: float) -> None:
+        """`probe_cells` has the probes that lie in this process's cells. `temperature` is a typical one."""
+        model, mesh = system.model, system.model.mesh
+        self._system, self._probes = system, list(probe_cells)
+        driven = [model.extent(term).cells for term in model.terms if term.on_sides and term.load_fields]
+        cells = np.concatenate([list(probe_cells.values()), np.unique(np.concatenate([[], *driven]))]).astype(int)
+        self._nodes = mesh.cells[cells]
+        memory = np.nan_to_num(_FOURIER * crossing_times(model, cells, temperature) / mesh.order**2, posinf=0.0)
+        self._memories = np.maximum([memory, _LONGER * memory], 1e-100)[:, :, None]  # s
+        self._longest = memory.max(initial=0.0)
+        # (shorter or longer memory, cell, node): how far each node has moved lately, with older moves fading.
+        self._changes = np.zeros((2, *self._nodes.shape))
+        # The lowest and the highest values so far: of the body, and of each probe.
+        self._records = np.outer([np.inf, -np.inf], np.ones(1 + len(probe_cells)))
+        self._found: dict[tuple[str, int], tuple[float, str]] = {}  # by probe, or "", and kind: the time and the place
+
+    def follow(self, steps: list[Step], ends: list[float], probes: dict[str, Array], saved: bool) -> None:
+        """Takes some steps in a row, with the times and the probes' values at their ends. The last may be `saved`."""
+        if not self._longest:
+            return
+        # (step, lowest or highest, body or probe)
+        values = np.empty((len(steps), *self._records.shape))
+        values[:, :, 0] = [step.limits for step in steps]
+        for column, name in enumerate(self._probes, 1):
+            values[:, :, column] = probes[name][:, None]
+        so_far = np.concatenate([self._records[None], values])
+        so_far[:, 0], so_far[:, 1] = np.minimum.accumulate(so_far[:, 0]), np.maximum.accumulate(so_far[:, 1])
+        self._records = so_far[-1]
+        # Only the step that sets a record for the last time need be judged for it.
+        records = (so_far[1:] != so_far[:-1]) & (so_far[1:] == self._records)
+        judged = records.any(axis=(1, 2))
+        judged[-1] |= saved
+
+        start, final = (np.array([step.stages[i].temperature for step in steps])[:, self._nodes] for i in (0, -1))
+        ages = np.multiply.outer([step.length for step in steps], 1 / self._memories)
+        kept, gained = np.exp(-ages), -np.expm1(-ages) / ages * (final - start)[:, None]
+        for row, end in enumerate(ends):
+            self._changes = kept[row] * self._changes + gained[row]
+            if judged[row]:
+                self._judge(final[row], end, so_far[row + 1, :, 0], records[row], saved and end == ends[-1])
+
+    def _judge(self, final: Array, time: float, limits: Array, records: Array, saved: bool) -> None:
+        """A peak is judged at the step that sets it, and that verdict stands until a later step passes the peak.
+
+        `limits` are the body's lowest and highest temperatures so far, and `records` marks the peaks that are set.
+        """
+        (recent, longer), (low, high) = self._changes, limits
+        size = np.abs(recent).max(axis=1)
+        sudden = size > np.maximum(_SUDDEN * np.abs(longer).max(axis=1), _NOTICEABLE * (high - low) + 1e-9 * abs(high))
+        sudden &= np.ptp(recent, axis=1) > _CONFINED * size
+        if not (self._found or sudden.any()):
+            return
+        mesh, warming = self._system.model.mesh, recent.max(axis=1) == size
+        for side, (extreme, moving) in enumerate(((low, sudden & ~warming), (high, sudden & warming))):
+            for column in np.flatnonzero(records[side]):
+                name = ["", *self._probes][column]
+                self._found.pop((name, side), None)
+                if name and moving[column - 1]:
+                    self._found[name, side] = time, f"probes.{name}"
+                elif not name and (nodes := self._nodes[moving][final[moving] == extreme]).size:
+                    self._found[name, side] = time, rough_position(mesh, mesh.nodes[nodes[0]])
+        for name, unresolved in zip(self._probes, sudden & saved, strict=False):
+            if unresolved:
+                self._found[name, _AT_A_SAVED_TIME] = time, f"probes.{name}"
+
+    def warnings(self) -> Iterator[str]:
+        found = {key: value for own in self._system.team.gather(self._found) for key, value in own.items()}
+        named = [key for key in found if key[0]]
+        for keys, result in (
+            ([key for key in named if key[1] == _AT_A_SAVED_TIME], "the values saved"),
+            ([key for key in named if key[1] != _AT_A_SAVED_TIME] or [key for key in found if not key[0]], "the peak"),
+        ):
+            if keys:
+                places = sorted({found[key][1] for key in keys})
+                listed = ", ".join(places[:_NAMED]) + (" and elsewhere" if len(places) > _NAMED else "")
+                last = max(found[key][0] for key in keys)
+                yield (
+                    f"the cells at {listed} are too coarse for {result} at t = {last:.6g} s, and at times like it: "
+                    "the temperature changes there faster than heat can cross a cell; refine the mesh there"
+                )

@@ -1,0 +1,1 @@
+"""What the user states. Private: the public names are in `heatcases`."""

@@ -1,0 +1,1 @@
+"""Numbers, quantities, expressions, tables and functions, turned into coefficients that check themselves."""

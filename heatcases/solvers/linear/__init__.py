@@ -1,0 +1,1 @@
+"""Sparse linear solvers: factorisations, Krylov methods and multigrid."""

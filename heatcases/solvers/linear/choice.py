@@ -1,0 +1,123 @@
+"""Chooses how to solve a sparse system, by its size and kind, and reuses what it can of the last one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from heatcases.arrays import Array, release_freed_memory
+from heatcases.errors import SolveError
+from heatcases.solvers.linear import direct, multigrid
+from heatcases.solvers.linear.direct import Solver
+from heatcases.solvers.linear.krylov import Operator, Stalled, conjugate_gradients, least_residuals
+from heatcases.solvers.linear.recycling import Recycling
+
+# Unknowns, by dimension, up to which each is the quickest, or for the last, fits in a few gigabytes.
+_LU = {1: np.inf, 2: 4_000, 3: 1_000}
+_CHOLESKY = {2: 20_000, 3: 4_000}
+_CHOLESKY_FOR_MANY = {2: 1_500_000, 3: 60_000}
+_LAST_RESORT = {2: 6_000_000, 3: 600_000}
+
+
+class Hints(NamedTuple):
+    dimension: int
+    many: bool  # right-hand sides, or matrices much like this one, will follow
+    tolerance: float
+    symmetric_part: Callable[[], csr_array]  # a definite matrix near this one
+    interpolation: Callable[[], csr_array | None]  # from linear elements
+
+
+@dataclass
+class Memory:
+    """The last preconditioner. It serves the next Newton iteration, time step or run of a sweep while it does well."""
+
+    size: int = 0
+    preconditioner: Solver | None = None
+    patience: int = 0  # the iterations that are cheaper than making a new one
+
+
+class Iterative(ABC):
+    """A solver that can be asked for fewer digits."""
+
+    @abstractmethod
+    def __call__(self, known: Array, tolerance: float = 0.0) -> Array: ...
+
+
+def prepare(matrix: csr_array, hints: Hints, memory: Memory | None = None) -> Solver:
+    """Without a `memory`, the matrix stands alone and may be used for a great many solves."""
+    if matrix.shape[0] == 0:
+        return np.copy
+    if matrix.shape[0] <= _LU[hints.dimension]:
+        return direct.lu(matrix)
+    solver = _Large(matrix, hints, memory or Memory())
+    return Recycling(solver.operator, solver) if memory is None and solver.symmetric else solver
+
+
+def roughly(solver: Solver, known: Array) -> Array:
+    """For a correction, of which a few digits are enough."""
+    solver = solver.solver if isinstance(solver, Recycling) else solver
+    return solver(known, 3e-3) if isinstance(solver, Iterative) else solver(known)
+
+
+def _is_symmetric(matrix: Operator) -> bool:
+    first, second = np.random.default_rng(0).random((2, len(matrix.scale))) * np.sqrt(matrix.scale)
+    return bool(abs(first @ matrix.apply(second) - second @ matrix.apply(first)) <= 1e-11 * np.sqrt(len(first)))
+
+
+class _Large(Iterative):
+    """Tries the last preconditioner, then a new one, then a factorisation."""
+
+    def __init__(self, matrix: csr_array, hints: Hints, memory: Memory) -> None:
+        self._matrix, self._hints, self._memory = matrix, hints, memory
+        self.operator = Operator(matrix)
+        self.symmetric = _is_symmetric(self.operator)
+        self._iterate = conjugate_gradients if self.symmetric else least_residuals
+        self._own: Solver | None = None
+        self._exact: Solver | None = None
+        self._few = round(-1.3 * np.log10(hints.tolerance))
+
+    def __call__(self, known: Array, tolerance: float = 0.0) -> Array:
+        if not known.any():
+            return np.zeros_like(known)
+        matrix, hints, memory, size = self._matrix, self._hints, self._memory, len(known)
+        tolerance = tolerance or hints.tolerance
+        if self._own is None and self._exact is None:
+            if memory.preconditioner is not None and memory.size == size:
+                with suppress(Stalled):
+                    return self._iterate(self.operator, known, memory.preconditioner, tolerance, memory.patience)[0]
+            self._renew()
+        if self._exact is None:
+            assert self._own is not None
+            too_large = size > _LAST_RESORT[hints.dimension] / (1 if self.symmetric else 4)
+            # About as many iterations as a factorisation would cost.
+            most = 2000 if too_large else 40 + size // 200 * (hints.dimension == 3) + 60 * (not self.symmetric)
+            with suppress(Stalled):
+                answer, count = self._iterate(self.operator, known, self._own, tolerance, most)
+                memory.patience = max(memory.patience, count + 1 + count // 2)
+                return answer
+            if too_large:
+                raise SolveError(
+                    f"the iterative solver stalled, and {size:,} unknowns are too many to factor; "
+                    "look for very flat cells or a very strong anisotropy, or use a coarser mesh"
+                )
+            self._own = memory.preconditioner = None
+            self._exact = direct.cholesky(matrix) if self.symmetric else direct.lu(matrix)
+            memory.preconditioner, memory.patience = self._exact, self._few
+        return self._exact(known)
+
+    def _renew(self) -> None:
+        hints, memory, size = self._hints, self._memory, self._matrix.shape[0]
+        memory.size, memory.preconditioner, memory.patience = size, None, self._few
+        definite = self._matrix if self.symmetric else hints.symmetric_part()
+        if size > 100_000:
+            release_freed_memory()
+        if size <= (_CHOLESKY_FOR_MANY if hints.many else _CHOLESKY)[hints.dimension]:
+            self._own = direct.cholesky(definite)
+            self._exact = self._own if self.symmetric else None
+        else:
+            self._own = multigrid.cycle(definite, hints.dimension, hints.interpolation())
+        memory.preconditioner = self._own

@@ -1,0 +1,127 @@
+"""Some or all of a model's cells, renumbered so that neighbours in space are neighbours in memory."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from heatcases.arrays import Array, mask
+from heatcases.mesh.mesh import Mesh
+from heatcases.model.model import Model
+from heatcases.physics.terms import Contribution, Touching
+
+_IN_CACHE = 5000  # nodes, below which the order does not matter
+
+
+class Part(NamedTuple):
+    model: Model
+    nodes: Array  # each of its nodes, as an index in the whole mesh
+    cells: Array
+
+    def spread(self, values: Array) -> Array:
+        """Values at all the nodes, back in the user's order."""
+        result = np.empty_like(values)
+        result[self.nodes] = values
+        return result
+
+
+def along_a_curve(points: Array) -> Array:
+    """The order of the points on Morton's space-filling curve."""
+    dimension = points.shape[1]
+    bits = {1: 30, 2: 15, 3: 10}[dimension]
+    low = np.array([axis.min() for axis in points.T])
+    scale = (2**bits - 1) / max(max(np.ptp(axis) for axis in points.T), 1e-300)
+    steps, keys = np.arange(2**bits if dimension > 1 else 0), np.zeros(len(points), dtype=np.int64)
+    spaced = sum((steps >> bit & 1) << dimension * bit for bit in range(bits))
+    for axis in range(dimension):
+        index = ((points[:, axis] - low[axis]) * scale).astype(np.int64)
+        keys |= (np.take(spaced, index) if dimension > 1 else index) << axis
+    return _order(keys)
+
+
+def _order(keys: Array) -> Array:
+    """A stable `argsort` of keys below 2³¹, by the much faster `sort`."""
+    packed = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    packed.sort()
+    return (packed & 0xFFFFFFFF).astype(np.int32)
+
+
+def whole(model: Model) -> Part:
+    mesh = model.mesh
+    if len(mesh.nodes) < _IN_CACHE:
+        return Part(model, np.arange(len(mesh.nodes)), np.arange(len(mesh.cells)))
+    return part_of(model, None)
+
+
+def part_of(model: Model, cells: Array | None) -> Part:
+    """None stands for all cells. A contact goes with the cells of its first side, and brings the nodes opposite."""
+    mesh = model.mesh
+    rows = mesh.cells if cells is None else mesh.cells[cells]
+    if cells is None:
+        nodes = along_a_curve(mesh.nodes)
+    else:
+        chosen, used = mask(cells, len(mesh.cells)), mask(rows.ravel(), len(mesh.nodes))
+        for term in model.terms:
+            if isinstance(term, Touching):
+                used[term.twins[chosen[term.members // mesh.facets_per_cell]]] = True
+        nodes = np.flatnonzero(used)
+        nodes = nodes[along_a_curve(mesh.nodes[nodes])]
+    # With the fixed nodes last, the matrix of the free ones is a leading block.
+    held = mask(np.concatenate([nodes[:0], *(fixed.nodes for fixed in model.fixed)]), len(mesh.nodes))[nodes]
+    nodes = np.concatenate([nodes[~held], nodes[held]])
+    node_index = _inverse(nodes, len(mesh.nodes))
+    order = _order(np.take(node_index, rows[:, 0]))
+    cells = order if cells is None else cells[order]
+    cell_index = _inverse(cells, len(mesh.cells))
+    local = Mesh(
+        np.take(mesh.nodes, nodes, axis=0),
+        np.take(node_index, np.take(rows, order, axis=0)),
+        mesh.kind,
+        node_labels=mesh.node_numbers[nodes],
+        unit=mesh.unit,
+        scale=mesh.scale,
+    )
+    # What was found for the whole mesh holds for the part, and must not differ between parts.
+    local.__dict__.update(extent=mesh.extent, roundoff=mesh.roundoff)
+    local.topology.__dict__["affine"] = mesh.topology.affine[cells]
+    everything = np.arange(len(cells), dtype=np.int32)
+
+    def own_cells(members: Array) -> Array:
+        if len(members) == len(mesh.cells):
+            return everything
+        found = cell_index[members]
+        return np.sort(found[found >= 0])
+
+    def own_sides(sides: Array) -> tuple[Array, Array]:
+        owner, facet = np.divmod(sides, mesh.facets_per_cell)
+        kept = cell_index[owner] >= 0
+        return (cell_index[owner].astype(np.int64) * mesh.facets_per_cell + facet)[kept], kept
+
+    def own_term(term: Contribution) -> Contribution:
+        if not term.on_sides:
+            return replace(term, members=own_cells(term.members))
+        sides, kept = own_sides(term.members)
+        if isinstance(term, Touching):
+            return replace(term, members=sides, twins=node_index[term.twins[kept]])
+        return replace(term, members=sides)
+
+    local.topology.__dict__["outer"] = own_sides(mesh.topology.outer)[0]
+    fixed = [
+        replace(held, nodes=(index := node_index[held.nodes])[index >= 0], sides=own_sides(held.sides)[0])
+        for held in model.fixed
+    ]
+    local_model = replace(
+        model,
+        mesh=local,
+        terms=tuple(map(own_term, model.terms)),
+        stores=tuple(map(own_term, model.stores)),
+        fixed=tuple(fixed),
+        initial=tuple((own_cells(members), field) for members, field in model.initial),
+    )
+    return Part(local_model, nodes, cells)
+
+
+def _inverse(chosen: Array, size: int) -> Array:
+    index = np.full(size, -1, dtype=np.int32)
+    index[chosen] = np.arange(len(chosen), dtype=np.int32)
+    return index

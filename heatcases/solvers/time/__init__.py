@@ -1,0 +1,1 @@
+"""Time integration: the schemes, the step controllers and the integrator that drives them."""

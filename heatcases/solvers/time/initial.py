@@ -1,0 +1,229 @@
+"""The nodal temperatures at which a transient starts.
+
+A smooth start is read at the nodes, as in a textbook. That would misplace the heat of a jump or of a hot spot, so there
+each cell gets values of its own that hold its true heat, and each node takes their mean by capacity.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.fem.integrals import Block, Integral, blend_of, lumped, nodal_sum, positive_blend
+from heatcases.fem.subdivision.adaptive import PROMISED
+from heatcases.mesh.cells import BERNSTEIN
+from heatcases.mesh.subcells import DEGREE
+from heatcases.physics.terms import Storage, Supply
+from heatcases.problem.coefficients.coefficient import At, Field
+from heatcases.solvers.system import System
+
+_INSIDE = 1 - 1e-9  # a cell's nodes are drawn this far towards its centre, to read its own side of a jump
+_ROUND_OFF = 1e-9  # of a temperature
+_FEATURE = 0.02  # of a start's range: if one Gauss rule over the body or a cell could err by more, it is not smooth
+_MISREAD = 0.01  # of a smooth start's range: if reading it at the nodes moves its mean by more, that gets a warning
+
+
+def start_of(system: System) -> tuple[Array, list[str]]:
+    """The temperature at each node, and warnings."""
+    fields = list(dict.fromkeys(field for _, field in system.model.initial))
+    with system.team.together():
+        starts = [_Start(system, field) for field in fields]
+    sharp = [start.is_sharp() for start in starts]
+    notes = [note for start, own in zip(starts, sharp, strict=True) if not own for note in start.warnings()]
+    return _at_the_nodes(system, fields, starts, sharp), notes
+
+
+def _at_the_nodes(system: System, fields: list[Field], starts: list["_Start"], sharp: list[bool]) -> Array:
+    model, team, size = system.model, system.team, system.size
+    with team.together():
+        if sharp == [False]:
+            return fields[0](At(model.mesh.nodes.T)) + np.zeros(size)
+        shares = [start.shares(own) for start, own in zip(starts, sharp, strict=True) if len(start.cells)]
+    heat, capacity = (team.spread(team.collect(nodal_sum((own[i] for own in shares), size))) for i in range(2))
+    temperature = heat / capacity
+    temperature[model.mesh.cells] = temperature[model.mesh.cells] @ starts[0].basis
+    exact = all(own or not field.variables for own, field in zip(sharp, fields, strict=True))
+    if exact and all(isinstance(term, Storage) for term in model.stores) and any(t.variables for t in model.stores):
+        return _with_true_heat(system, temperature, starts)
+    return temperature
+
+
+class _Start:
+    """One stated temperature, on the cells that start from it."""
+
+    def __init__(self, system: System, field: Field) -> None:
+        model = self._model = system.model
+        self._team, self._field = system.team, field
+        self.cells = np.sort(np.concatenate([cells for cells, own in model.initial if own is field]))
+        self.nodes = model.mesh.cells[self.cells]
+        # A spot is judged by its heat above the usual temperature. It is integrated as a source of that strength is.
+        usual = self._usual = (
+            float(np.median(field(At(model.mesh.nodes[self.nodes[:, 0]].T)))) if self.nodes.size else 0.0
+        )
+        self._excess = Integral(model, Supply(members=self.cells, density=field.mapped(lambda T: T - usual)))
+        self._extent = model.extent(self._excess.term)
+        self._blend = blend_of(model, self._excess.term)
+        # (function, shape function): a basis in which every node has some capacity. Nodal storage has one already.
+        self.basis = model.mesh.kind.blending(positive_blend(model) - self._blend)
+
+    def is_sharp(self) -> bool:
+        """Whether it has a jump, or a feature whose heat the values at the nodes would get wrong."""
+        field, extent, team = self._field, self._extent, self._team
+        if not field.variables or field.zones is not None:
+            return field.zones is not None
+        if team.any(len(self.cells) and not extent.can_bound(field)):
+            return False
+        body = np.array([team.limits(axis[self.nodes]) for axis in self._model.mesh.nodes.T]).T[:, :, None]
+        with team.together():
+            whole = extent.bounds(field, body[0], body[1], 0.0, DEGREE)
+            in_cells = self.bounds.total_error.max() if len(self.cells) else 0.0
+        if not team.any(max(whole.total_error[0], in_cells) > _FEATURE * whole.width[0]):
+            return False
+        with team.together():
+            missed, gross = self._missed_at_the_nodes, np.abs(self._stated_moments.sum(axis=1)).sum()
+        return bool(abs(team.add(missed)) > PROMISED / 2 * team.add(gross))
+
+    def warnings(self) -> Iterator[str]:
+        """Warns if reading this start at the nodes puts its mean temperature noticeably off."""
+        team = self._team
+        if not self._field.variables:
+            return
+        with team.together():
+            values, missed = self._values(1.0).ravel(), self._missed_at_the_nodes
+            volume = sum((weight * patch.dx).sum() for patch, weight, _ in self._excess.points(None, 0.0))
+        shift = float(team.add(missed) / team.add(volume))
+        if abs(shift) > _MISREAD * team.span(values) + _ROUND_OFF * team.largest(values):
+            side = "low" if shift > 0 else "high"
+            remedy = "refine the mesh, or use order = 2" if self._model.mesh.order == 1 else "refine the mesh"
+            yield (
+                f"{self._field.key}: read at the nodes, as a smooth start is, "
+                f"its mean is {abs(shift):.3g} K too {side}; {remedy}"
+            )
+
+    @cached_property
+    def _missed_at_the_nodes(self) -> float:
+        """The integral of the stated temperature less that of its values at the nodes, in K m³."""
+        return float(self._moments(self._values(1.0) - self._usual).sum())
+
+    @cached_property
+    def bounds(self) -> Any:
+        return self._extent.bounds(self._field, *self._extent.boxes, 0.0, DEGREE)
+
+    def _values(self, inside: float) -> Array:
+        """(cell, node), with the nodes drawn in towards the cell's centre by this factor."""
+        kind = self._model.mesh.kind
+        shapes = kind.tabulate(kind.centre + inside * (kind.reference - kind.centre))[0]
+        positions = self._model.mesh.nodes[self.nodes].transpose(2, 0, 1) @ shapes
+        return self._field(At(positions)) + np.zeros(self.nodes.shape)
+
+    @cached_property
+    def _stated_moments(self) -> Array:
+        """(cell, node): the integral of the excess against each shape function."""
+        moments = np.zeros(self.nodes.shape)
+        for (patch, _, _), block in zip(self._excess.points(None, 0.0), self._excess.loads(), strict=True):
+            moments[patch.rows] = block.values
+        if self._excess.term in self._model.fine_rules:
+            self._model.fine_rules[self._excess.term].until = 0.0
+        return moments
+
+    def _moments(self, values: Array) -> Array:
+        """(cell, node): `_stated_moments`, less those of these nodal values."""
+        moments = self._stated_moments.copy()
+        for patch, weight, _ in self._excess.points(None, 0.0):
+            moments[patch.rows] -= (values[patch.rows] @ patch.table.values * weight * patch.dx) @ patch.table.values.T
+        return moments
+
+    def shares(self, sharp: bool) -> tuple[Block, Block]:
+        """Each cell's heat and capacity at its nodes, in `basis`."""
+        values = self._values(_INSIDE if sharp else 1.0)
+        capacities, coefficients = self._capacities(), values @ np.linalg.inv(self.basis)
+        if sharp:
+            coefficients = self._holding_true_heat(values, coefficients, capacities / capacities.sum(axis=1)[:, None])
+        return Block(self.nodes, capacities * coefficients), Block(self.nodes, capacities)
+
+    def _capacities(self) -> Array:
+        model, capacities = self._model, np.zeros(self.nodes.shape)
+        temperature = np.zeros(len(model.mesh.nodes))
+        temperature[self.nodes] = self._field(At(model.mesh.nodes[self.nodes].transpose(2, 0, 1)))
+        for term in model.stores:
+            if not term.on_sides and not term.melts:
+                members, _, rows = np.intersect1d(term.members, self.cells, return_indices=True)
+                part = Integral(model, replace(term, members=members))
+                for (patch, _, _), block in zip(part.points(None, 0.0), part.matrices(temperature), strict=True):
+                    capacities[rows[patch.rows]] += lumped(
+                        Block(block.nodes, self.basis @ block.values @ self.basis.T)
+                    ).values
+        return capacities
+
+    def _holding_true_heat(self, values: Array, coefficients: Array, weights: Array) -> Array:
+        """Adds to each cell the heat that its nodes miss, where it lies, without passing the stated temperatures."""
+        kind, excess = self._model.mesh.kind, values - self._usual
+        stated, missed = self._stated_moments, self._moments(excess)
+        volumes = (stated - self._moments(0 * excess + 1)).sum(axis=1, keepdims=True)
+        mean = self._usual + stated.sum(axis=1, keepdims=True) / volumes
+        # Bernstein's functions are nowhere negative, so a hot spot makes no cold one beside it.
+        to_bernstein = kind.blending(BERNSTEIN) @ np.linalg.inv(kind.blending(self._blend))
+        coefficients = coefficients + missed @ to_bernstein.T / (volumes * weights)
+        departures = coefficients - (weights * coefficients).sum(axis=1, keepdims=True)
+        room = np.where(departures > 0, self.bounds.high[:, None] - mean, mean - self.bounds.low[:, None])
+        limiter = (np.maximum(room, 0.0) / (np.abs(departures) + 1e-100)).min(axis=1, keepdims=True)
+        return mean + np.minimum(limiter, 1.0) * departures
+
+    def true_heat(self) -> float:
+        """In joules, counted as the stores count it."""
+        total = 0.0
+        for term in self._model.stores:
+            assert isinstance(term, Storage)
+
+            def elements(patch: Any, weight: Any, at: At, term: Storage = term) -> Block:
+                own = np.isin(self.cells[patch.rows], term.members)
+                warm = At(at.x[:, own], 0.0, self._field(At(at.x[:, own])) + 0 * at.x[0, own])
+                heat = np.zeros(at.x.shape[1:])
+                if own.any():
+                    heat[own] = term.enthalpy(warm) if "T" in term.variables else term.enthalpy.capacity(warm) * warm.T
+                return Block(patch.nodes, (heat * weight * patch.dx).sum(axis=1))
+
+            total += sum(block.values.sum() for block in self._excess.blocks(None, 0.0, elements))
+        return total
+
+
+def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) -> Array:
+    """A mean temperature is not a mean enthalpy where capacity varies, or ice meets water. This makes up the rest.
+
+    Each node moves by the same share of its way to the warmer, or the colder, of the cells around it.
+    """
+    from scipy.optimize import brentq
+
+    team, stores = system.team, system.stores
+    assert stores is not None
+    with team.together():
+        heat = sum(start.true_heat() for start in starts)
+    used = [start for start in starts if len(start.cells)]
+
+    def room(limits: list[Array], sign: int) -> Array:
+        """At each node, the mean distance to the limits of those cells around it that reach beyond it."""
+        gaps = [sign * (limit[:, None] - temperature[start.nodes]) for limit, start in zip(limits, used, strict=True)]
+        beyond = [gap > _ROUND_OFF * np.abs(temperature[start.nodes]) for gap, start in zip(gaps, used, strict=True)]
+        total, count = (
+            team.spread(team.collect(nodal_sum(map(Block, (start.nodes for start in used), parts), system.size)))
+            for parts in (list(map(np.multiply, gaps, beyond)), beyond)
+        )
+        return total / np.maximum(count, 1)
+
+    down, up = room([start.bounds.low for start in used], -1), room([start.bounds.high for start in used], 1)
+
+    def moved(share: float) -> Array:
+        return temperature + share * (up if share > 0 else down)
+
+    def surplus(share: float) -> float:
+        with team.together():
+            held = stores.heat(moved(share)).sum()
+        return float(team.add(held - heat))
+
+    far = -np.sign(surplus(0.0))
+    if not far or surplus(far) * far < 0:
+        return temperature
+    return moved(brentq(surplus, 0.0, far, xtol=1e-15))

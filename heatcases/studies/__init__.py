@@ -1,0 +1,1 @@
+"""Work that needs many runs: convergence studies and refinement to a tolerance."""

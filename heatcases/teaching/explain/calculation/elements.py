@@ -1,0 +1,88 @@
+"""One element's geometry, matrices and load, term by term."""
+
+from typing import Any
+
+import numpy as np
+
+from heatcases.fem.integrals import degrees
+from heatcases.physics.terms import Contribution, Convecting, OwnForm, Storage, Touching
+from heatcases.teaching import rules
+from heatcases.teaching.explain.calculation.mapping import Reference
+from heatcases.teaching.explain.calculation.roundoff import cleaned
+from heatcases.teaching.matrices import Matrices
+
+# More points than this are no longer read. In their place comes the rule that a course would use.
+READABLE_POINTS = 27
+
+
+def steps_of(matrices: Matrices) -> list[str]:
+    return ["conductivity", "convection", *["capacity"] * (matrices.model.schedule is not None), "load"]
+
+
+def element_data(matrices: Matrices, reference: Reference, element: int) -> dict[str, Any]:
+    mesh, cell, nodes = matrices.mesh, matrices.cell(element), matrices.nodes_of(element)
+    positions, affine = mesh.nodes[nodes], bool(mesh.topology.affine[cell])
+    data: dict[str, Any] = {"number": element, "nodes": mesh.node_numbers[nodes], "affine": affine, "terms": []}
+    data |= reference.polynomials(positions)
+    inside = []
+    for step in steps_of(matrices):
+        parts = []
+        for term in matrices.terms(step):
+            if isinstance(term, Touching) or cell not in _cells(matrices, term):
+                continue
+            if (values := cleaned(matrices.of(step, element, [term]))).any():
+                degree = degrees(matrices.model, term)[not affine]
+                shape = (mesh.kind.facet_type if term.on_sides else mesh.kind).shape
+                inside += [] if term.on_sides else [degree]
+                parts.append(values)
+                data["terms"].append(
+                    {
+                        "step": step,
+                        "name": _name(matrices, term),
+                        "on_boundary": term.on_sides,
+                        "rule": rules.label(shape, degree),
+                        "values": values,
+                    }
+                )
+        zero = np.zeros((len(nodes),) * (1 if step == "load" else 2))
+        data[step] = cleaned(sum(parts, zero), sum(map(np.abs, parts), zero))
+    if matrices.model.schedule is None:
+        first, second = data["conductivity"], data["convection"]
+        data["system"] = cleaned(first + second, np.abs(first) + np.abs(second))
+    usual = 2 * mesh.order
+    degree = inside[0] if inside else usual
+    data["quadrature"] = {"rule": rules.label(mesh.kind.shape, degree), **reference.at_rule(positions, degree)}
+    if len(data["quadrature"]["weights"]) > READABLE_POINTS:
+        data["sample"] = {"rule": rules.label(mesh.kind.shape, usual), **reference.at_rule(positions, usual)}
+    return data
+
+
+def contact_data(matrices: Matrices, cell: int | None) -> list[dict[str, Any]]:
+    """The matrix of each pair of facets in contact: all of them, or those of one cell."""
+    mesh, found = matrices.mesh, []
+    for term in matrices.model.terms:
+        if isinstance(term, Touching):
+            if cell is not None:
+                across = np.isin(term.twins, mesh.cells[cell]).all(axis=1)
+                term = term.restricted(across | (_cells(matrices, term) == cell))
+            found += [
+                {"name": term.account, "nodes": mesh.node_numbers[nodes], "values": cleaned(values)}
+                for block in matrices.blocks("convection", terms=[term])
+                for nodes, values in zip(*block, strict=True)
+            ]
+    return found
+
+
+def _cells(matrices: Matrices, term: Contribution) -> Any:
+    return term.members // (matrices.mesh.facets_per_cell if term.on_sides else 1)
+
+
+def _name(matrices: Matrices, term: Contribution) -> str:
+    """Where the user wrote the term."""
+    if isinstance(term, OwnForm):
+        own = matrices.problem.terms[int(term.key.removeprefix("terms[").removesuffix("]")) - 1]
+        function = getattr(term.form.form, "__name__", "<lambda>")
+        name = f"the form {term.key if function == '<lambda>' else function}"
+        return name if own.boundary is None else f"{name} on {own.boundary}"
+    key = term.fields[0].key
+    return key.rpartition(".")[0] if isinstance(term, Convecting | Storage) else key

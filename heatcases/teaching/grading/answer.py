@@ -1,0 +1,162 @@
+"""A user's array, and the range of true values that each of its entries stands for.
+
+Typed entries share one precision: so many decimals, or so many significant figures, as the longest of them shows.
+A bare 0, 1 or 0.4 therefore claims as much as its neighbours do. An entry may be rounded or cut off.
+An array whose entries are all short decimals is judged like the same numbers typed.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError
+from heatcases.limits import MAX_MAGNITUDE
+from heatcases.teaching.grading.numbers import SMALLEST, Number, is_power_of_ten, number
+
+MAX_ROWS = 2000
+MAX_BYTES = 32 * 2**20
+_BY_HAND = 6  # more figures than this come from a program, which does not shorten some entries and not others
+
+
+class Reading(NamedTuple):
+    """One way to take the digits. The true values lie up to `under` nearer zero, and less than `over` further off."""
+
+    words: str
+    under: Array
+    over: Array
+    cut: bool = False  # whether `over` allows for digits that were cut off
+
+    def mapped(self, change: Callable[[Array], Array]) -> "Reading":
+        return self._replace(under=change(self.under), over=change(self.over))
+
+
+@dataclass(frozen=True)
+class Answer:
+    values: Array  # always of two dimensions
+    readings: tuple[Reading, ...]
+    name: str = ""
+    labels: tuple[int, ...] = ()  # the node numbers that head its rows or columns
+    notes: tuple[str, ...] = ()
+
+    def fits(self, shape: tuple[int, ...]) -> bool:
+        return self.values.shape in ([shape] if len(shape) == 2 else [(1, *shape), (*shape, 1)])
+
+    def arranged(self, shape: tuple[int, ...], order: Array) -> Self:
+        """In this shape, with rows and columns in this order."""
+        index = np.ix_(*[order] * len(shape))
+        readings = (reading.mapped(lambda part: part.reshape(shape)[index]) for reading in self.readings)
+        return replace(self, values=self.values.reshape(shape)[index], readings=tuple(readings))
+
+
+def check_size(shape: Sequence[int]) -> None:
+    if max(shape, default=0) > MAX_ROWS + 1 or len(shape) > 8 or sum(side > 1 for side in shape) > 2:
+        raise InputError(
+            f"an array of {' × '.join(map(str, shape[:8]))} is past the limit of {MAX_ROWS:,} rows, in two dimensions"
+        )
+
+
+def from_array(array: Array, name: str = "", exact: Collection[float] = ()) -> Answer:
+    """Judged to the digits that its entries show, or else to the round-off of its type.
+
+    `exact` lists the values that were given as fractions, and so were not rounded.
+    """
+    check_size(array.shape)
+    if array.dtype.kind not in "fiu" or not array.size:
+        raise InputError(
+            f"{name or 'the array'} must hold real numbers, not {array.dtype if array.size else 'nothing'}"
+        )
+    array = np.atleast_2d(array if array.ndim == 2 else array.squeeze())
+    with np.errstate(all="ignore"):
+        values = array.astype(float)
+    for row, column in np.argwhere(~(np.abs(values) <= MAX_MAGNITUDE))[:1]:
+        raise InputError(f"row {row + 1}, column {column + 1} holds {values[row, column]}, which no step can give")
+    distinct = np.unique(array)
+    numbers = _as_typed(distinct, set(exact))
+    readings = []
+    if numbers is not None:
+        typed = from_numbers(numbers, np.searchsorted(distinct, array), Number(1.0))
+        values = typed.values
+        readings = [
+            each._replace(words=f"{each.words}, as its {array.dtype.name} entries show") for each in typed.readings
+        ]
+    if array.dtype.kind == "f":
+        # A few roundings, of the entry and of the larger numbers that may have cancelled in it.
+        doubt = float(np.finfo(array.dtype).eps) * (4 * np.abs(values) + np.median(np.abs(values).max(axis=1)))
+        readings.append(Reading(f"the round-off of {array.dtype.name}", doubt, doubt))
+    return Answer(values, tuple(readings), name)
+
+
+def _as_typed(entries: Array, exact: set[float]) -> list[Number] | None:
+    """Each entry in the fewest digits that give it. None if one needs all those of its type, as computed numbers do."""
+    if entries.dtype.kind != "f":
+        return [number(str(entry)) for entry in entries]
+    spellings, most_figures = [], 0
+    for entry in entries:
+        digits = Decimal(str(entry)).normalize()
+        figures = 0 if entry in exact else len(digits.as_tuple().digits)
+        if figures > np.finfo(entries.dtype).precision or 0 < abs(float(entry)) <= SMALLEST:
+            return None
+        spellings.append(str(entry))
+        most_figures = max(most_figures, figures)
+    # Python prints 1230 as 1230.0, which claims too much. But floats of one figure, such as 2000.0, are far more often
+    # exact than rounded, and must not pass for 2400.
+    if most_figures > 1:
+        spellings = [spelling.removesuffix(".0") for spelling in spellings]
+    return [
+        Number(float(entry)) if entry in exact else number(spelling)
+        for entry, spelling in zip(entries, spellings, strict=True)
+    ]
+
+
+def from_numbers(numbers: Sequence[Number], index: Array, scale: Number, name: str = "") -> Answer:
+    """`index` says which of the distinct `numbers` stands at each place."""
+    values = np.array([number.value for number in numbers])
+    if np.abs(values).max() * abs(scale.value) > MAX_MAGNITUDE:
+        raise InputError("with its factor, an entry is past the limit of 1e50")
+    doubt = np.abs(values) * (np.array([number.doubt for number in numbers]) + scale.doubt)
+    after = (
+        "" if scale.value == 1 else f", before the factor {scale.value:.6g}" + " (itself rounded)" * bool(scale.doubt)
+    )
+    readings = [
+        reading._replace(words=reading.words + after).mapped(lambda part: ((part + doubt) * abs(scale.value))[index])
+        for reading in _readings(numbers, values, pattern=not is_power_of_ten(scale.value))
+    ]
+    return Answer(values[index] * scale.value, tuple(readings), name)
+
+
+def _readings(numbers: Sequence[Number], values: Array, pattern: bool) -> list[Reading]:
+    decimal = np.array([number.place is not None for number in numbers])
+    counted = decimal & (values != 0)
+    place, bare, lead = np.array([(number.place or 0, number.bare_place, number.lead) for number in numbers]).T
+    whole = (place[decimal] >= 0).all()
+    # Whole numbers beside fractions, or behind a factor such as 1/6, are a pattern and not a rounding.
+    if not counted.any() or (whole and (pattern or not decimal.all())):
+        return [Reading("exact fractions and whole numbers", 0 * values, 0 * values)]
+    # Trailing zeros are a claim where they even out the entries; otherwise they pad, as in Python's 1200.0.
+    even_places, even_figures = (np.ptp(digits[counted]) == 0 for digits in (place, lead - place))
+    padded = even_figures and (place == bare)[counted].any()  # as NumPy prints 1.25e+02 and 3.00e-01
+    decimals = max(
+        0, -(place if even_places else np.where((bare >= 0) & ~even_figures | padded, bare, place))[counted].min()
+    )
+    figures = (lead - (place if even_places or even_figures else np.where(bare >= 0, bare, place)) + 1)[counted].max()
+    shortened = counted & (bare < 0) & (lead > bare) & (figures <= _BY_HAND)
+    own = np.where(shortened, 10.0**place, 0.0)
+    by_figures = np.where(counted, 10.0 ** (lead - figures + 1), 0.0)
+    finer_below = np.where(np.isclose(np.abs(values), 10.0**lead, rtol=1e-14, atol=0), 0.1, 1.0)
+    readings = []
+    for words, unit, below in (
+        (f"{decimals} decimal{'s' * int(decimals != 1)}", decimal * 10.0**-decimals, 1.0),
+        (f"{figures} significant figure{'s' * int(figures != 1)}", by_figures, finer_below),  # under 1.0 stands 0.99
+    ):
+        # Cut off to one whole digit, 1 would pass for 1.9.
+        may_cut = not (whole and figures == 1)
+        shorter = "; shorter entries to their own" * bool((own > 1.5 * unit).any())
+        unit = np.maximum(unit, own)
+        readings.append(Reading(f"{words}, rounded{shorter}", unit * below / 2, unit * (0.5 + 1e-6)))
+        if may_cut:
+            readings.append(Reading(f"{words}, rounded or cut off{shorter}", unit * below / 2, unit, cut=True))
+    return sorted(readings, key=lambda reading: reading.cut)

@@ -1,0 +1,205 @@
+"""The engine's own matrices and vectors, under the names that a textbook gives them."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from heatcases.arrays import Array
+from heatcases.errors import InputError, suggest
+from heatcases.fem.assembly import assemble
+from heatcases.fem.integrals import Block, Integral, lumped, moves_heat_only, nodal_sum
+from heatcases.mesh.batches import Patch, Table
+from heatcases.model.build import build_model, check_complete
+from heatcases.physics.terms import Contribution, OwnForm, Radiating, Touching
+from heatcases.problem.problem import Problem
+from heatcases.solvers.nonlinear.newton import Newton
+from heatcases.solvers.steady import solve_steady
+from heatcases.solvers.system import System
+from heatcases.solvers.time.initial import start_of
+from heatcases.solvers.time.schemes import SCHEMES
+from heatcases.solvers.time.stability import stable_step
+from heatcases.teaching.first_step import Step, first_step
+
+ELEMENT_STEPS = ("conductivity", "convection", "capacity", "load", "system")
+STEPS = (*ELEMENT_STEPS, "reduced", "reduced-load", "temperature")
+
+
+def _cause(term: Contribution) -> str:
+    if isinstance(term, Radiating):
+        return f"{term.emissivity.key.removesuffix('.emissivity')} goes as the fourth power of T"
+    if term.melts:
+        return "latent_heat makes the capacity depend on T"
+    return f"{next(field.key for field in term.fields if 'T' in field.variables)} depends on T"
+
+
+class Matrices:
+    """Rows and columns follow the mesh's nodes, or an element's `nodes_of`.
+
+    `conductivity` (K), `convection` (H), `capacity` (C) and `load` (F) are taken at t = 0. A contact joins two
+    elements, so it is in the global H and in no element's. A user's form counts in K if its rows and columns sum to
+    zero, and otherwise in H.
+
+    `system` is all of the left side: K + H in a steady problem. `reduced` times the free nodes' `temperature` equals
+    `reduced-load`; with a penalty every node stays in.
+
+    In a transient those four are of the first step that `solve` takes, whether fixed or adaptive. `system` is
+    C/Δt + θ(K + H), with θ = 0 (explicit), 1/2 (Crank-Nicolson), 1 (implicit) or 1 − √½ (TR-BDF2, whose second stage
+    gives `reduced-load`), and `temperature` is at the step's end. For the steady ones, remove the problem's `time`.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.model = problem, build_model(problem)
+        self.mesh, self.size = self.model.mesh, len(self.model.mesh.nodes)
+        for term in (*self.model.terms, *self.model.stores):
+            if "T" in term.variables:
+                raise InputError(
+                    f"the problem is nonlinear, so it has no one set of matrices: {_cause(term)}; "
+                    "put a constant in its place, or solve it with 'heatcases run'"
+                )
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.model)
+
+    @property
+    def free(self) -> Array:
+        return np.flatnonzero(~self.system.held)
+
+    @property
+    def fixed(self) -> Array:
+        return np.flatnonzero(self.system.held)
+
+    def cell(self, element: int) -> int:
+        """The index of the cell that has this number."""
+        numbers = self.mesh.cell_numbers
+        for index in np.flatnonzero(numbers == element)[:1]:
+            return int(index)
+        raise InputError(f"element: there is no element {element}; they run from {numbers.min()} to {numbers.max()}")
+
+    def jacobian(self, element: int, points: Array) -> Array:
+        """(point, axis, reference axis), at points of the unit reference cell."""
+        points = np.asarray(points, dtype=float).reshape(-1, self.mesh.dimension)
+        patch = Patch(
+            self.mesh, np.array([self.cell(element)]), Table(self.mesh.kind, points, np.ones(len(points))), False
+        )
+        return patch.jacobian[:, :, 0].transpose(2, 0, 1)
+
+    def stable_step(self) -> float:
+        initial, _ = start_of(self.system)
+        return stable_step(Newton(self.system), self.system.evaluate(initial, 0.0))
+
+    @cached_property
+    def first_step(self) -> Step:
+        """Of a transient, as `solve` takes it."""
+        check_complete(self.model)
+        return first_step(self.system)
+
+    @cached_property
+    def interval(self) -> Step:
+        """The first step's length and end, without solving it where the step is fixed."""
+        return first_step(self.system, solved=False)
+
+    @property
+    def weights(self) -> tuple[tuple[float, ...], ...]:
+        """Of a transient's scheme: for each stage, the weights of the stages up to itself. The last of each is θ."""
+        assert self.model.schedule is not None
+        return SCHEMES[self.model.schedule.scheme].stages
+
+    def nodes_of(self, element: int) -> Array:
+        """An element's node indices, in the user's own order; but a three-node line goes left, middle, right."""
+        nodes = self.mesh.cells[self.cell(element)]
+        return nodes[np.argsort(self.mesh.nodes[nodes, 0])] if self.mesh.kind.name == "line3" else nodes
+
+    def of(self, step: str, element: int | None = None, terms: list[Contribution] | None = None) -> Array:
+        """One of `STEPS`, as a dense array. With `terms`, their share of an element's."""
+        if step not in STEPS:
+            raise InputError(f"{step!r} is not a step of the calculation; {suggest(step, STEPS)}")
+        if element is None:
+            result = self.whole(step)
+            return result.toarray() if isinstance(result, csr_array) else result
+        nodes = self.nodes_of(element)
+        if step == "temperature":
+            return self.of(step)[nodes]
+        if step not in ELEMENT_STEPS:
+            raise InputError(f"{step} belongs to the whole model, not to an element")
+        own = [term for term in (self.terms(step) if terms is None else terms) if not isinstance(term, Touching)]
+        blocks = self.blocks(step, self.cell(element), own)
+        return (
+            nodal_sum(blocks, self.size)[nodes]
+            if step == "load"
+            else assemble(blocks, self.size)[nodes][:, nodes].toarray()
+        )
+
+    def whole(self, step: str) -> csr_array | Array:
+        """One of `STEPS`, with matrices left sparse."""
+        transient = self.model.schedule is not None
+        if step == "load":
+            return nodal_sum(self.blocks(step), self.size)
+        if step in ELEMENT_STEPS:
+            return assemble(self.blocks(step), self.size)
+        if step == "temperature":
+            check_complete(self.model)
+            return (self.first_step.stages[-1] if transient else solve_steady(Newton(self.system))).temperature
+        matrix = self.whole("system")
+        if step == "reduced":
+            if self.model.penalty:
+                return matrix + diags_array(self.model.penalty * self.system.held, format="csr")
+            return matrix[self.free][:, self.free]
+        if transient:
+            return self.stage(len(self.weights))[1]
+        known = self.system.imposed(np.zeros(self.size), 0.0)
+        if self.model.penalty:
+            return self.whole("load") + self.model.penalty * known
+        return (self.whole("load") - matrix @ known)[self.free]
+
+    def stage(self, number: int) -> tuple[Array, Array]:
+        """The right side of a stage of the first step, counted from 1: at every node, and then reduced."""
+        step, (*earlier, own) = self.first_step, self.weights[number - 1]
+        time = step.stages[number].time
+        right = step.stages[0].stored / step.length + own * nodal_sum(self.blocks("load", time=time), self.size)
+        for weight, stage in zip(earlier, step.stages, strict=False):
+            right -= weight * stage.outflow
+        matrix = assemble(self.blocks("system", time=time), self.size)
+        return right, (right - matrix @ self.system.imposed(np.zeros(self.size), time))[self.free]
+
+    def terms(self, step: str) -> list[Contribution]:
+        if step == "capacity":
+            return list(self.model.stores)
+        if step == "load":
+            return [term for term in self.model.terms if term.load_fields is not None]
+        terms = [term for term in self.model.terms if term.matrix_fields is not None]
+        if step != "system":
+            return [term for term in terms if step == self._roles[term]]
+        return terms if self.model.schedule is None else [*(terms if self.weights[-1][-1] else ()), *self.model.stores]
+
+    @cached_property
+    def _roles(self) -> dict[Contribution, str]:
+        def conducts(term: Contribution) -> bool:
+            return isinstance(term, OwnForm) and all(map(moves_heat_only, Integral(self.model, term).matrices()))
+
+        terms = [term for term in self.model.terms if term.matrix_fields is not None]
+        return {term: "conductivity" if conducts(term) else term.role for term in terms}
+
+    def blocks(
+        self, step: str, cell: int | None = None, terms: list[Contribution] | None = None, time: float | None = None
+    ) -> Iterator[Block]:
+        """Element matrices or vectors, which add up to `whole`. A boundary's go with the cell that it borders."""
+        schedule = self.model.schedule
+        stepping = step == "system" and schedule is not None
+        if time is None:
+            time = self.interval.end if stepping else 0.0
+        for term in self.terms(step) if terms is None else terms:
+            stores = term in self.model.stores
+            if cell is not None:
+                own = term.members // (self.mesh.facets_per_cell if term.on_sides else 1) == cell
+                term = term.restricted(own)
+            integral = Integral(self.model, term)
+            for block in integral.loads(None, time) if step == "load" else integral.matrices(None, time):
+                nodes, values = block
+                if stores and schedule is not None and schedule.lumped:
+                    values = lumped(block).values[:, None] * np.eye(nodes.shape[1])
+                if stepping:
+                    values = values / self.interval.length if stores else values * self.weights[-1][-1]
+                yield Block(nodes, values)

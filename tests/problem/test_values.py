@@ -1,0 +1,140 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from heatcases import InputError, Table
+from heatcases.problem.coefficients.coefficient import At
+from heatcases.problem.coefficients.values import COORDINATE, TEMPERATURE, Values
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "expected"),
+    [
+        ("2 mm", "m", 0.002),
+        ("2mm", "m", 0.002),
+        ("1e3 µm", "m", 0.001),
+        ("0.4 kW", "W", 400),
+        ("10 min", "s", 600),
+        ("3 h", "s", 10800),
+        ("2 cm²", "m2", 2e-4),
+        ("80 %", "", 0.8),
+        *[
+            (f"52 {unit}", "W/(m K)", 52)
+            for unit in ("W/mK", "W/m K", "W/m-K", "W/m/K", "W/(m·°C)", "W/m.K", "W m-1 K-1")
+        ],
+        ("1 W/mmK", "W/(m K)", 1000),
+        ("1 Btu/(hr ft degF)", "W/(m K)", 1.730735),
+        *[(f"25 {unit}", "W/(m2 K)", 25) for unit in ("W/m2K", "W/m2-K", "W/m²K", "W/m^2/K", "W/(m**2*K)", "W/m2°C")],
+        ("0.13 m2K/W", "m2 K/W", 0.13),
+        ("0.5 kJ/kgK", "J/(kg K)", 500),
+        ("7.8 g/cm3", "kg/m3", 7800),
+        ("300 K", TEMPERATURE, 26.85),
+        *[(f"20 {unit}", TEMPERATURE, 20) for unit in ("°C", "degC", "C", "celsius")],
+        ("212 °F", TEMPERATURE, 100),
+        ("-40 degF", TEMPERATURE, -40),
+        ("1e3", "", 1000),
+        ("2^3 + -2**2", "", 4),
+        ("max(1, 2, 3) * where(1 < 2 < 3, 2, 0)", "", 6),
+        ("7 % 4", "", 3),
+    ],
+)
+def test_quantities_and_arithmetic(text, unit, expected):
+    assert Values({}).number(text, "key", unit) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "complaint"),
+    [
+        ("2 kg", "m", "wrong dimension"),
+        ("25 W/m2K", "W/(m K)", "wrong dimension"),
+        ("5 W", TEMPERATURE, "wrong dimension"),
+        ("2 furlongz", "m", "cannot read the unit"),
+        ("1 m**9**9**9", "m", "cannot read the unit"),
+        ("-300", TEMPERATURE, "below absolute zero"),
+        ("9**9**9", "", "limit"),
+        ("1/0", "", "finite"),
+        (float("nan"), "", "finite"),
+        (10**400, "", "finite"),
+        (True, "", "must be a number"),
+        ("1,5", "", "point, not a comma"),
+        ("(" * 500 + "1" + ")" * 500, "", "cannot be read"),
+        ("-" * 500 + "1", "", "limit"),
+        ("1+" * 2000 + "1", "", "limit"),
+        ("__import__('os').getcwd()", "", "not plain arithmetic"),
+        ("open('file')", "", "unknown function"),
+        ("().__class__", "", "not plain arithmetic"),
+        ("[x for x in (1,)]", "", "not plain arithmetic"),
+        ("sinn(1)", "", "did you mean 'sin'"),
+        ("sin(1, 2)", "", "takes 1"),
+        ("lenght * 2", "", "did you mean 'length'"),
+        ("length", "W", "wrong dimension"),
+        ("loop", "", "defined by itself"),
+        ("hot + 1", TEMPERATURE, "temperature or a difference"),
+        (Table(T=[2, 1], values=[1, 2]), "", "must rise"),
+        (Table(T=[1, 2], values=[1]), "", "pair them up"),
+    ],
+)
+def test_bad_values_are_named(value, unit, complaint):
+    with pytest.raises(InputError, match=complaint):
+        Values({"length": "2 mm", "loop": "loop + 1", "hot": "300 K"}).number(value, "key", unit)
+
+
+def test_a_length_parameter_is_si_in_physics_and_in_the_mesh_unit_in_geometry():
+    values = Values({"L": "5 cm", "twice": "2*L"}, scale=1e-3)
+    assert values.number("twice", "key", "m") == pytest.approx(0.1)
+    assert values.number("twice + 1", "key", COORDINATE) == pytest.approx(101)
+    with pytest.raises(InputError, match="mixes coordinates"):
+        values.field("x / L", "key", "")
+
+
+def test_degrees_beside_a_temperature_are_an_angle_only_inside_a_sine():
+    values = Values({"a": "30 deg"})
+    assert values.number("20 + 10 * sin(a)", "key", TEMPERATURE) == pytest.approx(25)
+    for text, unit in (("a + 5", TEMPERATURE), ("5 * (T - a)", "W/m2")):
+        with pytest.raises(InputError, match="an angle or a temperature"):
+            values.field(text, "key", unit)
+
+
+def test_expressions_and_functions_see_coordinates_in_the_mesh_unit():
+    at = At(np.array([[0.002], [0.003]]), T=np.array([10.0]))
+    for value in ("x*y + T", lambda x, y, T: x * y + T):
+        field = Values({}, scale=1e-3, dimension=2).field(value, "key", "")
+        assert (field(at)[0], field.slope(at)[0]) == pytest.approx((16, 1))
+
+
+TOKENS = [
+    *"0123456789+-*/^%(),.<>=' ",
+    "x",
+    "T",
+    "e",
+    "mm",
+    "K",
+    "°C",
+    "sin",
+    "max",
+    "where",
+    " if ",
+    " else ",
+    " and ",
+]
+
+
+@settings(derandomize=True, max_examples=400, deadline=None, database=None)
+@given(st.lists(st.sampled_from(TOKENS), max_size=8).map("".join), st.sampled_from(["m", "", TEMPERATURE]))
+def test_any_text_is_a_finite_value_or_a_clean_error(text, unit):
+    try:
+        number = Values({}).number(text, "key", unit)
+    except InputError as error:
+        assert str(error).startswith("key: ")
+    else:
+        assert np.isfinite(number)
+
+
+def test_ambiguous_lengths_are_refused_in_a_mesh_that_is_not_in_metres():
+    values = Values({"g": "30 K/km", "q": "2 kW/m3", "L": "100 mm", "H": "L - 0.02"}, scale=1e-3)
+    with pytest.raises(InputError, match="mixes coordinates"):
+        values.field("g * x", "key", TEMPERATURE)
+    with pytest.raises(InputError, match="parameters.H: adds bare numbers"):
+        values.number("H", "key", COORDINATE)
+    assert values.field("q * x / 10", "key", "W/m3")(At(np.array([[0.005]]))) == pytest.approx(1000)
