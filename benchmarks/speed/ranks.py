@@ -17,17 +17,17 @@ REPEATS = 2
 
 
 def one_run(parallel: bool) -> None:
-    from heatcases.solvers.parallel.communicator import ALONE
+    from heatcases.solvers.parallel.communicator import SERIAL
     from heatcases.solvers.parallel.mpi import join
 
-    team = join() if parallel else ALONE
-    arrays = WORK.arrays() if team.rank == 0 else None
-    team.gather(None)
+    comm = join() if parallel else SERIAL
+    arrays = WORK.arrays() if comm.rank == 0 else None
+    comm.all_gather(None)
     started = perf_counter()
     solution = hc.solve(arrays and problem(WORK, *arrays), estimate=False, parallel=parallel)
     total, solving = perf_counter() - started, solution.seconds["solve"]
-    ranks = team.gather([total - solving, solving, total, peak_megabytes()])
-    if team.rank == 0:
+    ranks = comm.all_gather([total - solving, solving, total, peak_megabytes()])
+    if comm.rank == 0:
         print(
             json.dumps({"unknowns": len(solution.temperature), "largest": solution.temperature.max(), "ranks": ranks})
         )

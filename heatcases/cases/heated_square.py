@@ -23,7 +23,7 @@ from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.forms import Field, Weights
-from heatcases.mesh.batches import Patch, Table
+from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.gmsh.structured import grid
 from heatcases.output.plots.fields import draw_mesh, draw_temperature
 from heatcases.output.plots.figures import new_figure
@@ -98,8 +98,10 @@ def _draw_gradient(above: Any, below: Any, solution: Solution, series: exact.Exa
     """∂u/∂x cell by cell, with no smoothing: over the quarter, and along y = 0. Returns its largest jump there."""
     mesh, steps = solution.mesh, np.linspace(0, 1, 21)
     points = np.column_stack([axis.ravel() for axis in np.meshgrid(steps, steps)])
-    patch = Patch(mesh, np.arange(len(mesh.cells)), Table(mesh.kind, points, np.ones(len(points))), affine=False)
-    x, y, slope = (values.reshape(-1, 21, 21) for values in (*patch.x, patch.gradient(solution.temperature)[0]))
+    batch = CellBatch(
+        mesh, np.arange(len(mesh.cells)), Tabulation(mesh.kind, points, np.ones(len(points))), affine=False
+    )
+    x, y, slope = (values.reshape(-1, 21, 21) for values in (*batch.x, batch.gradient(solution.temperature)[0]))
     for cell in zip(x, y, slope, strict=True):
         shown = above.pcolormesh(*cell, shading="gouraud", vmin=slope.min(), vmax=slope.max())
     above.figure.colorbar(shown, ax=above, label="∂u/∂x (K/m)")

@@ -12,7 +12,7 @@ from heatcases.errors import InputError, SolveError, suggest
 from heatcases.limits import MAX_SWEEP
 from heatcases.post.run import Progress, Run, silent
 from heatcases.problem.problem import Problem
-from heatcases.solvers.linear.choice import Memory
+from heatcases.solvers.linear.choice import PreconditionerCache
 
 
 def sweep(
@@ -33,12 +33,12 @@ def sweep(
         raise InputError(f"vary: {name} is also set to one value; remove one of the two")
     runs = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
     build, rows = _builder(case, [{**(parameters or {}), **run} for run in runs]), []
-    memory = Memory()  # one run's factorisation or multigrid serves the next
+    cache = PreconditionerCache()  # one run's factorisation or multigrid serves the next
     for index, run in enumerate(runs):
         if progress is not None:
             progress(f"Run {index + 1} of {count}", index / count)
         try:
-            solution = Run(build({**(parameters or {}), **run}), silent, memory).solve()
+            solution = Run(build({**(parameters or {}), **run}), silent, cache).solve()
             rows.append({"parameters": run, **solution.summary()})
         except SolveError as error:
             rows.append({"parameters": run, "error": str(error)})

@@ -17,7 +17,7 @@ from heatcases.cli.frame import guarded
 from heatcases.errors import InputError
 
 if TYPE_CHECKING:
-    from heatcases.solvers.parallel.petsc import Ranks
+    from heatcases.solvers.parallel.petsc import MpiCommunicator
 
 _PATIENCE = 5.0  # seconds that a failed rank waits for the others to stop by themselves
 
@@ -25,7 +25,7 @@ _PATIENCE = 5.0  # seconds that a failed rank waits for the others to stop by th
 def main(parse: Callable[[], Namespace]) -> int:
     """Only the first rank reports a status, so that the launcher does not stop it before it has said why."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    ready: list[tuple[Ranks, Namespace]] = []
+    ready: list[tuple[MpiCommunicator, Namespace]] = []
 
     def prepare() -> int:
         from heatcases.solvers.parallel.mpi import join
@@ -47,27 +47,27 @@ def main(parse: Callable[[], Namespace]) -> int:
     return _to_the_end(*ready[0]) if ready else status * (launch.rank() == 0)
 
 
-def _to_the_end(team: Ranks, args: Namespace) -> int:
-    line, said = team.world.Dup(), StringIO()  # a line of its own, whatever the others are waiting for
+def _to_the_end(comm: MpiCommunicator, args: Namespace) -> int:
+    line, said = comm.world.Dup(), StringIO()  # a line of its own, whatever the others are waiting for
     try:
-        status = guarded(lambda: _run(team, args), said)
+        status = guarded(lambda: _run(comm, args), said)
     except BaseException:  # a fault of ours must not leave the others waiting either
         status = 1
         said.write(format_exc())
-    arrival, deadline = line.Ibarrier(), time.monotonic() + _PATIENCE + 0.2 * team.rank
+    arrival, deadline = line.Ibarrier(), time.monotonic() + _PATIENCE + 0.2 * comm.rank
     while not arrival.Test():
         if status and time.monotonic() > deadline:
             print(said.getvalue(), end="", file=sys.stderr, flush=True)
-            team.world.Abort(status)
+            comm.world.Abort(status)
         time.sleep(0.002)
     status, message = next((outcome for outcome in line.allgather((status, said.getvalue())) if outcome[0]), (0, ""))
-    if team.rank:
+    if comm.rank:
         return 0
     print(message, end="", file=sys.stderr, flush=True)
     return status
 
 
-def _run(team: Ranks, args: Namespace) -> int:
+def _run(comm: MpiCommunicator, args: Namespace) -> int:
     from heatcases.cli import options, run
     from heatcases.output.files.pieces import run_together
     from heatcases.output.progress import ProgressDisplay
@@ -75,14 +75,14 @@ def _run(team: Ranks, args: Namespace) -> int:
 
     problem, out = None, ""
     with ExitStack() as stack:
-        progress = stack.enter_context(ProgressDisplay()) if team.rank == 0 else silent
-        with team.together():
-            if team.rank == 0:
+        progress = stack.enter_context(ProgressDisplay()) if comm.rank == 0 else silent
+        with comm.shared_errors():
+            if comm.rank == 0:
                 case = stack.enter_context(options.chosen_case(args))
                 out = str(options.output_folder(args, case))
                 progress("Meshing", None)
                 problem = case.build(options.settings(args))
-        _, summary, folder = run_together(team, problem, out, args.plots, progress)
+        _, summary, folder = run_together(comm, problem, out, args.plots, progress)
     if folder is not None:
         run.show(summary, folder, args.json)
     return 0

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
 from heatcases.arrays import Array, mask
-from heatcases.fem.integrals import Block
+from heatcases.fem.integrals import ElementArrays
 from heatcases.threads import aside, shared
 
 _BATCH_ENTRIES = 500_000
@@ -21,10 +21,10 @@ def _indices(nodes: Array) -> tuple[Array, Array]:
     return np.repeat(nodes, count, axis=1).ravel(), np.tile(nodes, count).ravel()
 
 
-def assemble(blocks: Iterable[Block], size: int) -> csr_array:
+def assemble(blocks: Iterable[ElementArrays], size: int) -> csr_array:
     """A batch at a time, so that the entries that are to be summed never all exist at once."""
     summed: list[Future[_Rows]] = []
-    batch: list[Block] = []
+    batch: list[ElementArrays] = []
     for block in blocks:
         batch.append(block)
         if sum(waiting.values.size for waiting in batch) > _BATCH_ENTRIES:
@@ -53,7 +53,7 @@ def _gathering(rows: Array, size: int) -> csr_array:
     return csc_array((np.ones(len(rows)), rows, np.arange(len(rows) + 1, dtype=np.int32)), (size, len(rows))).tocsr()
 
 
-def _sum_blocks(blocks: list[Block], size: int) -> _Rows:
+def _sum_blocks(blocks: list[ElementArrays], size: int) -> _Rows:
     rows = np.concatenate([nodes.ravel() for nodes, _ in blocks], dtype=np.int32)
     columns = np.concatenate([np.tile(nodes, nodes.shape[1]).ravel() for nodes, _ in blocks], dtype=np.int32)
     widths = np.concatenate([[0], *(np.full(nodes.size, nodes.shape[1]) for nodes, _ in blocks)])

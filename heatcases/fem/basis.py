@@ -8,25 +8,25 @@ from skfem.assembly.form.form import FormExtraParams
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
-from heatcases.mesh.batches import Patch
+from heatcases.mesh.batches import CellBatch
 from heatcases.mesh.subcells import SubcellBatch
 from heatcases.physics.terms import Integrand
 
 
-class _PatchBasis:
+class _BatchBasis:
     """What scikit-fem's forms ask of a basis."""
 
-    def __init__(self, patch: Patch | SubcellBatch, weight: Any) -> None:
-        self.dx = patch.dx * weight
-        self.X = np.zeros((patch.mesh.dimension, self.dx.shape[1]))  # scikit-fem only counts these points
-        self.nelems, self.Nbfun = patch.nodes.shape
-        self.element_dofs, self.N = patch.nodes.T, len(patch.mesh.nodes)
-        if isinstance(patch, SubcellBatch):
-            values, (gradients, stretch, normals) = patch.shapes, patch.mapping()
-            self._geometry = _geometry(patch.x, stretch, normals)
+    def __init__(self, batch: CellBatch | SubcellBatch, weight: Any) -> None:
+        self.dx = batch.dx * weight
+        self.X = np.zeros((batch.mesh.dimension, self.dx.shape[1]))  # scikit-fem only counts these points
+        self.nelems, self.Nbfun = batch.nodes.shape
+        self.element_dofs, self.N = batch.nodes.T, len(batch.mesh.nodes)
+        if isinstance(batch, SubcellBatch):
+            values, (gradients, det_j, normals) = batch.shapes, batch.mapping()
+            self._geometry = _geometry(batch.x, det_j, normals)
         else:
-            values, self._geometry = patch.table.values, _geometry_of(patch)
-            gradients = np.einsum("ai...,ja...->ji...", patch.inverse, patch.table.gradients[:, :, None])
+            values, self._geometry = batch.tabulation.values, _geometry_of(batch)
+            gradients = np.einsum("ai...,ja...->ji...", batch.inverse, batch.tabulation.gradients[:, :, None])
         self.basis = [
             (DiscreteField(np.broadcast_to(value, self.dx.shape), gradient),)
             for value, gradient in zip(values, gradients, strict=True)
@@ -36,23 +36,23 @@ class _PatchBasis:
         return dict(self._geometry)
 
 
-def _geometry_of(patch: Patch) -> dict[str, DiscreteField]:
-    return _geometry(patch.x, patch.stretch, None if patch.table.facet is None else patch.normals)
+def _geometry_of(batch: CellBatch) -> dict[str, DiscreteField]:
+    return _geometry(batch.x, batch.det_j, None if batch.tabulation.facet is None else batch.normals)
 
 
-def _geometry(x: Array, stretch: Array, normals: Array | None) -> dict[str, DiscreteField]:
+def _geometry(x: Array, det_j: Array, normals: Array | None) -> dict[str, DiscreteField]:
     """scikit-fem's `w.x`, `w.h` and, on facets, `w.n`."""
     dimension = len(x) - (normals is not None)
-    size = stretch ** (1 / dimension) if dimension else 0.0
+    size = det_j ** (1 / dimension) if dimension else 0.0
     fields = {"x": x, "h": np.broadcast_to(size, x.shape[1:])}
     if normals is not None:
         fields["n"] = np.broadcast_to(normals, x.shape)
     return {name: DiscreteField(value) for name, value in fields.items()}
 
 
-def assemble_form(integrand: Integrand, patch: Patch | SubcellBatch, weight: Any, key: str) -> Array:
+def assemble_form(integrand: Integrand, batch: CellBatch | SubcellBatch, weight: Any, key: str) -> Array:
     """Element matrices (cell, test, trial) or vectors (cell, test)."""
-    basis = _PatchBasis(patch, weight)
+    basis = _BatchBasis(batch, weight)
     given = {name: float(value) if np.ndim(value) == 0 else value for name, value in integrand.coefficients.items()}
     try:
         data = integrand.form.elemental(basis, **given).data
@@ -66,10 +66,10 @@ def assemble_form(integrand: Integrand, patch: Patch | SubcellBatch, weight: Any
     return data.reshape(*[basis.Nbfun] * (1 + isinstance(integrand.form, BilinearForm)), -1).T
 
 
-def flux_of_form(integrand: Integrand, patch: Patch, gradient: Array) -> Array:
+def flux_of_form(integrand: Integrand, batch: CellBatch, gradient: Array) -> Array:
     """The flux that a bilinear form implies: what multiplies the test function's gradient, with its sign turned."""
     zero = np.zeros(gradient.shape[1:])
-    given = FormExtraParams({**_geometry_of(patch), **integrand.coefficients})
+    given = FormExtraParams({**_geometry_of(batch), **integrand.coefficients})
     directions = np.eye(len(gradient))[:, :, None, None] + zero
     form = integrand.form.form
     return -np.array(

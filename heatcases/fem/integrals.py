@@ -9,34 +9,34 @@ from heatcases.arrays import Array
 from heatcases.fem.basis import assemble_form
 from heatcases.fem.kernels import at_points, element_matrices, element_vectors
 from heatcases.fem.subdivision.fine_rule import FineRule
-from heatcases.mesh.batches import Patch, patches
+from heatcases.mesh.batches import CellBatch, cell_batches
 from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.subcells import SubcellBatch
 from heatcases.model.model import Model
-from heatcases.physics.terms import Conduction, Contribution, Integrand, OwnForm, Radiating, Touching
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.physics.terms import ConductionTerm, ContactTerm, Integrand, Operator, RadiationTerm, UserForm
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 
 
-class Block(NamedTuple):
+class ElementArrays(NamedTuple):
     nodes: Array  # (cell, node)
     values: Array  # (cell, node) or (cell, node, node)
 
 
-_Elements = Callable[..., Block]  # from a patch or a batch of subcells, its weight and its points
+_Elements = Callable[..., ElementArrays]  # from a batch or a batch of subcells, its weight and its points
 
 
-def degrees(model: Model, term: Contribution) -> tuple[int, int]:
+def degrees(model: Model, term: Operator) -> tuple[int, int]:
     """The degree of the quadrature rule on affine cells, and on others."""
     if model.quadrature is not None:
         return model.quadrature, model.quadrature
     mesh = model.mesh
     degree = 2 * mesh.order
     if term.on_sides:
-        degree = 5 * mesh.order + 1 if isinstance(term, Radiating) else degree + 4
+        degree = 5 * mesh.order + 1 if isinstance(term, RadiationTerm) else degree + 4
     else:
         section = model.section
-        varies = isinstance(term, OwnForm) or term.variables - {"t"} or section.depth.variables
-        if isinstance(term, Conduction) and mesh.kind.simplex and mesh.order == 2:
+        varies = isinstance(term, UserForm) or term.variables - {"t"} or section.depth.variables
+        if isinstance(term, ConductionTerm) and mesh.kind.simplex and mesh.order == 2:
             degree -= 2
         degree += 2 * bool(varies) + section.axisymmetric
     if model.hand_sized:
@@ -58,148 +58,160 @@ def positive_blend(model: Model) -> float:
     )
 
 
-def blend_of(model: Model, term: Contribution) -> float:
+def blend_of(model: Model, term: Operator) -> float:
     """Where heat is kept at the nodes, each needs some volume.
 
     Sources and exchanges must then share volume in the same way, or even heating would warm the nodes unevenly.
     """
-    at_nodes = model.schedule and (model.schedule.lumped or any(store.melts for store in model.stores))
-    return positive_blend(model) if at_nodes and not term.on_sides and not isinstance(term, Conduction) else 0.0
+    at_nodes = model.schedule and (model.schedule.lumped or any(store.melts for store in model.capacities))
+    return positive_blend(model) if at_nodes and not term.on_sides and not isinstance(term, ConductionTerm) else 0.0
 
 
 class Integral:
-    def __init__(self, model: Model, term: Contribution) -> None:
+    def __init__(self, model: Model, term: Operator) -> None:
         self.model, self.term = model, term
-        self._kept: list[tuple[Patch, Any]] | None = None
+        self._kept: list[tuple[CellBatch, Any]] | None = None
 
-    def _cut(self) -> Iterator[tuple[Patch, Any]]:
+    def _cut(self) -> Iterator[tuple[CellBatch, Any]]:
         term = self.term
         degree, curved = degrees(self.model, term)
         mesh, blend = self.model.mesh, blend_of(self.model, term)
-        for patch in patches(mesh, term.members, degree, sides=term.on_sides, curved_degree=curved, blend=blend):
+        for batch in cell_batches(mesh, term.members, degree, sides=term.on_sides, curved_degree=curved, blend=blend):
             section = self.model.section
-            if isinstance(term, Touching):  # where the section steps at a contact, the smaller one touches
-                hair = (1e-12 * self.model.mesh.extent + self.model.mesh.roundoff) * patch.normals
-                yield patch, np.minimum(section.weight(At(patch.x + hair)), section.weight(At(patch.x - hair)))
+            if isinstance(term, ContactTerm):  # where the section steps at a contact, the smaller one touches
+                hair = (1e-12 * self.model.mesh.extent + self.model.mesh.roundoff) * batch.normals
+                yield (
+                    batch,
+                    np.minimum(
+                        section.weight(EvaluationPoints(batch.x + hair)),
+                        section.weight(EvaluationPoints(batch.x - hair)),
+                    ),
+                )
             else:
-                yield patch, self._weight(patch)
+                yield batch, self._weight(batch)
 
-    def _weight(self, patch: Patch | SubcellBatch) -> Any:
-        return self.term.face_share * self.model.section.weight(At(lambda: patch.x), self.term.through_faces)
+    def _weight(self, batch: CellBatch | SubcellBatch) -> Any:
+        return self.term.face_share * self.model.section.weight(
+            EvaluationPoints(lambda: batch.x), self.term.through_faces
+        )
 
-    def points(self, temperature: Array | None, time: float) -> Iterator[tuple[Patch, Any, At]]:
+    def points(self, temperature: Array | None, time: float) -> Iterator[tuple[CellBatch, Any, EvaluationPoints]]:
         """The cells' own quadrature points, with the section's weight."""
         # The geometry is worth its memory only to a term that is integrated again and again.
         if self._kept is None and self.term.variables & {"t", "T"}:
             self._kept = list(self._cut())
-        for patch, weight in self._cut() if self._kept is None else self._kept:
-            yield patch, weight, at_points(patch, self.term, temperature, time)
+        for batch, weight in self._cut() if self._kept is None else self._kept:
+            yield batch, weight, at_points(batch, self.term, temperature, time)
 
-    def fine_points(self, temperature: Array | None, time: float) -> Iterator[tuple[SubcellBatch, Any, At]]:
+    def fine_points(
+        self, temperature: Array | None, time: float
+    ) -> Iterator[tuple[SubcellBatch, Any, EvaluationPoints]]:
         """The points of subcells, which replace a cell's own where the term's fields are too fine for those."""
         model, term = self.model, self.term
         if not term.subdivides or "x" not in term.variables:
             return
         if term not in model.fine_rules:
             degree, chosen = degrees(model, term)[0], model.quadrature is not None
-            model.fine_rules[term] = FineRule(model.extent(term), term.fields, degree, chosen)
+            model.fine_rules[term] = FineRule(model.extent(term), term.coefficients, degree, chosen)
         subcells = model.fine_rules[term].subcells(time)
         for batch in () if subcells is None else subcells.batches(blend_of(model, term)):
             yield batch, self._weight(batch), at_points(batch, term, temperature, time)
 
-    def blocks(self, temperature: Array | None, time: float, elements: _Elements) -> Iterator[Block]:
-        """One block for each patch, whether or not its cells were divided."""
-        fine = [(batch.rows, elements(batch, *rest).values) for batch, *rest in self.fine_points(temperature, time)]
+    def blocks(self, temperature: Array | None, time: float, elements: _Elements) -> Iterator[ElementArrays]:
+        """One block for each batch, whether or not its cells were divided."""
+        fine = [
+            (subcells.rows, elements(subcells, *rest).values) for subcells, *rest in self.fine_points(temperature, time)
+        ]
         if fine:
             divided, owners = np.unique(np.concatenate([rows for rows, _ in fine]), return_inverse=True)
             sums = np.zeros((len(divided), *fine[0][1].shape[1:]))
             np.add.at(sums, owners, np.concatenate([values for _, values in fine]))
-        for patch, weight, at in self.points(temperature, time):
-            block = elements(patch, weight, at)
+        for batch, weight, at in self.points(temperature, time):
+            block = elements(batch, weight, at)
             if fine:
-                assert patch.rows is not None
-                place = np.searchsorted(divided, patch.rows).clip(max=len(divided) - 1)
-                replaced = divided[place] == patch.rows
+                assert batch.rows is not None
+                place = np.searchsorted(divided, batch.rows).clip(max=len(divided) - 1)
+                replaced = divided[place] == batch.rows
                 block.values[replaced] = sums[place[replaced]]
             yield block
 
-    def _matrices(self, integrand: Integrand, patch: Any, weight: Any) -> Block:
+    def _matrices(self, integrand: Integrand, batch: Any, weight: Any) -> ElementArrays:
         term = self.term
-        if isinstance(term, OwnForm):
-            return Block(patch.nodes, assemble_form(integrand, patch, weight, term.key))
-        local = element_matrices(integrand, patch, weight)
-        if not isinstance(term, Touching):
-            return Block(patch.nodes, local)
-        own = patch.mesh.kind.facet_nodes[patch.table.facet]
+        if isinstance(term, UserForm):
+            return ElementArrays(batch.nodes, assemble_form(integrand, batch, weight, term.key))
+        local = element_matrices(integrand, batch, weight)
+        if not isinstance(term, ContactTerm):
+            return ElementArrays(batch.nodes, local)
+        own = batch.mesh.kind.facet_nodes[batch.tabulation.facet]
         local = local[:, own[:, None], own]
-        nodes = np.hstack([patch.nodes[:, own], term.twins[patch.rows]])
-        return Block(nodes, np.block([[local, -local], [-local, local]]))
+        nodes = np.hstack([batch.nodes[:, own], term.paired_nodes[batch.rows]])
+        return ElementArrays(nodes, np.block([[local, -local], [-local, local]]))
 
-    def matrices(self, temperature: Array | None = None, time: float = 0.0) -> Iterator[Block]:
-        def elements(patch: Any, weight: Any, at: At) -> Block:
-            return self._matrices(self.term.matrix(at), patch, weight)
+    def matrices(self, temperature: Array | None = None, time: float = 0.0) -> Iterator[ElementArrays]:
+        def elements(batch: Any, weight: Any, at: EvaluationPoints) -> ElementArrays:
+            return self._matrices(self.term.matrix(at), batch, weight)
 
         return self.blocks(temperature, time, elements)
 
-    def loads(self, temperature: Array | None = None, time: float = 0.0) -> Iterator[Block]:
+    def loads(self, temperature: Array | None = None, time: float = 0.0) -> Iterator[ElementArrays]:
         term = self.term
 
-        def elements(patch: Any, weight: Any, at: At) -> Block:
-            if isinstance(term, OwnForm):
-                return Block(patch.nodes, assemble_form(term.load(at), patch, weight, term.key))
-            return Block(patch.nodes, element_vectors(term.load(at), patch, weight))
+        def elements(batch: Any, weight: Any, at: EvaluationPoints) -> ElementArrays:
+            if isinstance(term, UserForm):
+                return ElementArrays(batch.nodes, assemble_form(term.load(at), batch, weight, term.key))
+            return ElementArrays(batch.nodes, element_vectors(term.load(at), batch, weight))
 
         return self.blocks(temperature, time, elements)
 
     def nodal_loads(self, temperature: Array, time: float) -> Array:
         return nodal_sum(self.loads(temperature, time), len(self.model.mesh.nodes))
 
-    def actions(self, temperature: Array, time: float) -> Iterator[Block]:
+    def actions(self, temperature: Array, time: float) -> Iterator[ElementArrays]:
         """The matrices times the temperatures."""
 
-        def elements(patch: Any, weight: Any, at: At) -> Block:
-            if isinstance(self.term, OwnForm | Touching):
-                nodes, local = self._matrices(self.term.matrix(at), patch, weight)
-                return Block(nodes, np.einsum("nij,nj->ni", local, temperature[nodes]))
-            return Block(patch.nodes, element_vectors(self.term.matrix(at), patch, weight, temperature))
+        def elements(batch: Any, weight: Any, at: EvaluationPoints) -> ElementArrays:
+            if isinstance(self.term, UserForm | ContactTerm):
+                nodes, local = self._matrices(self.term.matrix(at), batch, weight)
+                return ElementArrays(nodes, np.einsum("nij,nj->ni", local, temperature[nodes]))
+            return ElementArrays(batch.nodes, element_vectors(self.term.matrix(at), batch, weight, temperature))
 
         return self.blocks(temperature, time, elements)
 
-    def derivatives(self, temperature: Array, time: float, with_matrix: bool, exact: bool) -> Iterator[Block]:
+    def derivatives(self, temperature: Array, time: float, with_matrix: bool, exact: bool) -> Iterator[ElementArrays]:
         """Newton's matrices. Unless `exact`, conductivity is held at its present value."""
         term = self.term
         with_tangents = "T" in term.variables and (exact or not term.conserves)
 
-        def elements(patch: Any, weight: Any, at: At) -> Block:
+        def elements(batch: Any, weight: Any, at: EvaluationPoints) -> ElementArrays:
             integrands = [term.matrix(at)] if with_matrix else []
             if with_tangents:
-                integrands += term.tangents(at, patch.gradient(temperature) if term.conserves else np.zeros(0))
-            first, *others = (self._matrices(integrand, patch, weight) for integrand in integrands)
-            return Block(first.nodes, sum((other.values for other in others), first.values))
+                integrands += term.tangents(at, batch.gradient(temperature) if term.conserves else np.zeros(0))
+            first, *others = (self._matrices(integrand, batch, weight) for integrand in integrands)
+            return ElementArrays(first.nodes, sum((other.values for other in others), first.values))
 
         return self.blocks(temperature, time, elements) if with_matrix or with_tangents else iter(())
 
 
-def nodal_sum(blocks: Iterable[Block], size: int) -> Array:
+def nodal_sum(blocks: Iterable[ElementArrays], size: int) -> Array:
     total = np.zeros(size)
     for nodes, values in blocks:
         np.add.at(total, nodes.ravel(), values.ravel())
     return total
 
 
-def lumped(block: Block) -> Block:
+def lumped(block: ElementArrays) -> ElementArrays:
     """Each element's capacity shared among its nodes: by row sums, or by the scaled diagonal if one is not positive."""
     sums, diagonal = block.values.sum(axis=2), np.einsum("nii->ni", block.values)
     scaled = diagonal * (sums.sum(axis=1) / diagonal.sum(axis=1))[:, None]
-    return Block(block.nodes, np.where((sums > 0.01 * scaled).all(axis=1, keepdims=True), sums, scaled))
+    return ElementArrays(block.nodes, np.where((sums > 0.01 * scaled).all(axis=1, keepdims=True), sums, scaled))
 
 
-def moves_heat_only(block: Block) -> bool:
+def moves_heat_only(block: ElementArrays) -> bool:
     """Whether the rows and columns of every element matrix sum to zero, as those of conduction do."""
     return sums_to_zero(block, axis=1) and sums_to_zero(block, axis=2)
 
 
-def sums_to_zero(block: Block, axis: int) -> bool:
+def sums_to_zero(block: ElementArrays, axis: int) -> bool:
     """Whether the columns (axis 1) or the rows (axis 2) of every element matrix do, to round-off."""
     noise = 1e-13 * np.abs(block.values).max(axis=(1, 2))[:, None]
     return bool((np.abs(block.values.sum(axis=axis)) <= noise).all())

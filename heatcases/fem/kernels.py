@@ -1,4 +1,4 @@
-"""Element matrices and vectors of the built-in forms, by one matrix product for a whole patch.
+"""Element matrices and vectors of the built-in forms, by one matrix product for a whole batch.
 
 A form is linear in each function, so its value on any shape function follows from its values on 1 and on the
 reference coordinates. The form is evaluated on those few, and the shape functions enter through a table that all
@@ -13,50 +13,52 @@ from skfem import DiscreteField
 from skfem.assembly.form.form import FormExtraParams
 
 from heatcases.arrays import Array
-from heatcases.mesh.batches import Patch, Table
+from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.subcells import SubcellBatch
-from heatcases.physics.terms import Contribution, Integrand
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.physics.terms import Integrand, Operator
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 
 Slots = tuple[int, ...]  # of 0 for a function's value and 1, 2, 3 for its derivatives
 _SLOTS: dict[tuple[Any, int], tuple[Slots, ...]] = {}
 
 
-def at_points(patch: Patch | SubcellBatch, term: Contribution, temperature: Array | None, time: float) -> At:
+def at_points(
+    batch: CellBatch | SubcellBatch, term: Operator, temperature: Array | None, time: float
+) -> EvaluationPoints:
     needed = temperature is not None and "T" in term.variables
-    return At(lambda: patch.x, time, patch.value(temperature) if needed else None)  # type: ignore[arg-type]
+    return EvaluationPoints(lambda: batch.x, time, batch.value(temperature) if needed else None)  # type: ignore[arg-type]
 
 
-def element_matrices(integrand: Integrand, patch: Patch | SubcellBatch, weight: Any) -> Array:
+def element_matrices(integrand: Integrand, batch: CellBatch | SubcellBatch, weight: Any) -> Array:
     """(cell, test function, trial function)"""
-    if isinstance(patch, SubcellBatch):
-        shapes = patch.shapes.transpose(1, 0, 2)
-        return shapes * _on_values(integrand, patch, weight, 1.0, 1.0)[:, None] @ shapes.transpose(0, 2, 1)
-    trial, test = _slots(integrand, patch.mesh.dimension, 2)
-    values = integrand.form.form(_units(patch, trial, (1, -1)), _units(patch, test, (-1, 1)), _given(integrand))
-    count = patch.nodes.shape[1]
-    return _contract(values, patch, weight, test, trial).reshape(-1, count, count)
+    if isinstance(batch, SubcellBatch):
+        shapes = batch.shapes.transpose(1, 0, 2)
+        return shapes * _on_values(integrand, batch, weight, 1.0, 1.0)[:, None] @ shapes.transpose(0, 2, 1)
+    trial, test = _slots(integrand, batch.mesh.dimension, 2)
+    values = integrand.form.form(_units(batch, trial, (1, -1)), _units(batch, test, (-1, 1)), _given(integrand))
+    count = batch.nodes.shape[1]
+    return _contract(values, batch, weight, test, trial).reshape(-1, count, count)
 
 
 def element_vectors(
-    integrand: Integrand, patch: Patch | SubcellBatch, weight: Any, acting_on: Array | None = None
+    integrand: Integrand, batch: CellBatch | SubcellBatch, weight: Any, acting_on: Array | None = None
 ) -> Array:
     """(cell, test function), of a linear form, or of a bilinear one that acts on a nodal field."""
-    if isinstance(patch, SubcellBatch):
-        arguments = [1.0] if acting_on is None else [patch.value(acting_on), 1.0]
-        return patch.moments(_on_values(integrand, patch, weight, *arguments))
-    *trial, test = _slots(integrand, patch.mesh.dimension, 1 if acting_on is None else 2)
+    if isinstance(batch, SubcellBatch):
+        arguments = [1.0] if acting_on is None else [batch.value(acting_on), 1.0]
+        return batch.moments(_on_values(integrand, batch, weight, *arguments))
+    *trial, test = _slots(integrand, batch.mesh.dimension, 1 if acting_on is None else 2)
     fields = []
     if acting_on is not None:
-        value = patch.value(acting_on) if 0 in trial[0] else np.zeros((1, 1))
-        fields = [DiscreteField(value, patch.gradient(acting_on) if max(trial[0]) else None)]
-    values = integrand.form.form(*fields, _units(patch, test, (-1,)), _given(integrand))
-    return _contract(values, patch, weight, test, None)
+        value = batch.value(acting_on) if 0 in trial[0] else np.zeros((1, 1))
+        fields = [DiscreteField(value, batch.gradient(acting_on) if max(trial[0]) else None)]
+    values = integrand.form.form(*fields, _units(batch, test, (-1,)), _given(integrand))
+    return _contract(values, batch, weight, test, None)
 
 
-def _on_values(integrand: Integrand, batch: SubcellBatch, weight: Any, *arguments: Any) -> Array:
+def _on_values(integrand: Integrand, subcells: SubcellBatch, weight: Any, *arguments: Any) -> Array:
     """The weighted integrand of a form without gradients, as those are that are integrated over subcells."""
-    return integrand.form.form(*arguments, _given(integrand)) * weight * batch.dx
+    return integrand.form.form(*arguments, _given(integrand)) * weight * subcells.dx
 
 
 def _given(integrand: Integrand) -> FormExtraParams:
@@ -79,24 +81,24 @@ def _slots(integrand: Integrand, dimension: int, arguments: int) -> tuple[Slots,
     return _SLOTS[key]
 
 
-def _units(patch: Patch, slots: Slots, layout: tuple[int, ...]) -> DiscreteField:
+def _units(batch: CellBatch, slots: Slots, layout: tuple[int, ...]) -> DiscreteField:
     """The function 1, and those with the gradients of the reference coordinates, side by side along one axis."""
     shape = tuple(len(slots) if size < 0 else size for size in layout)
     value = np.array([float(slot == 0) for slot in slots]).reshape(*shape, 1, 1)
     if not max(slots):
-        return DiscreteField(value, np.zeros((patch.mesh.dimension, *value.shape)))
-    gradient = patch.inverse if slots[0] else np.concatenate([np.zeros_like(patch.inverse[:1]), patch.inverse])
-    return DiscreteField(value, gradient.swapaxes(0, 1).reshape(patch.mesh.dimension, *shape, *gradient.shape[2:]))
+        return DiscreteField(value, np.zeros((batch.mesh.dimension, *value.shape)))
+    gradient = batch.inverse if slots[0] else np.concatenate([np.zeros_like(batch.inverse[:1]), batch.inverse])
+    return DiscreteField(value, gradient.swapaxes(0, 1).reshape(batch.mesh.dimension, *shape, *gradient.shape[2:]))
 
 
-def _contract(values: Array, patch: Patch, weight: Any, test: Slots, trial: Slots | None) -> Array:
-    values = values * (patch.stretch * weight)
-    products = _products(patch.table, test, trial, values.shape[-1] == 1)
-    return np.moveaxis(values, -2, 0).reshape(len(patch.cells), -1) @ products
+def _contract(values: Array, batch: CellBatch, weight: Any, test: Slots, trial: Slots | None) -> Array:
+    values = values * (batch.det_j * weight)
+    products = _products(batch.tabulation, test, trial, values.shape[-1] == 1)
+    return np.moveaxis(values, -2, 0).reshape(len(batch.cells), -1) @ products
 
 
 @cache
-def _products(shapes: Table, test: Slots, trial: Slots | None, summed: bool) -> Array:
+def _products(shapes: Tabulation, test: Slots, trial: Slots | None, summed: bool) -> Array:
     """Weighted products of the shape functions' values and derivatives: (slots and point, functions)."""
     slots = np.concatenate([shapes.values[:, None], shapes.gradients], axis=1)
     products = np.einsum("iaq,q->aqi", slots[:, test], shapes.weights)

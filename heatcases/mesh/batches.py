@@ -18,7 +18,7 @@ from heatcases.mesh.topology import chunks, offsets
 _CHUNK_ENTRIES = 400_000
 
 
-class Table:
+class Tabulation:
     """A cell type's shape functions at the points of one rule, inside the cell or on one facet."""
 
     def __init__(self, kind: CellType, points: Array, weights: Array, facet: int | None = None) -> None:
@@ -27,23 +27,23 @@ class Table:
 
 
 @cache
-def table(kind: CellType, degree: int, facet: int | None = None, blend: float = 0.0) -> Table:
+def tabulation(kind: CellType, degree: int, facet: int | None = None, blend: float = 0.0) -> Tabulation:
     """With `blend`, the value of each edge's shape function gives this share to each of the edge's corners."""
     if facet is None:
-        shapes = Table(kind, *rule(kind.shape, degree))
+        shapes = Tabulation(kind, *rule(kind.shape, degree))
         if blend:
             shapes.values = kind.blending(blend) @ shapes.values
         return shapes
     points, weights = rule(kind.facet_type.shape, degree)
-    return Table(kind, kind.facet_points(facet, points), weights, facet)
+    return Tabulation(kind, kind.facet_points(facet, points), weights, facet)
 
 
-class Patch:
-    """Some cells that share a table. Arrays end in the axes (cell, point); the last has length 1 if affine."""
+class CellBatch:
+    """Some cells that share a tabulation. Arrays end in the axes (cell, point); the last has length 1 if affine."""
 
-    def __init__(self, mesh: Mesh, cells: Array, shapes: Table, affine: bool, rows: Array | None = None) -> None:
-        self.mesh, self.cells, self.table = mesh, cells, shapes
-        self.rows = rows  # where its members stand in the list that was cut into patches
+    def __init__(self, mesh: Mesh, cells: Array, shapes: Tabulation, affine: bool, rows: Array | None = None) -> None:
+        self.mesh, self.cells, self.tabulation = mesh, cells, shapes
+        self.rows = rows  # where its members stand in the list that was cut into batches
         self.nodes = np.take(mesh.cells, cells, axis=0)
         self._offsets = offsets(mesh.nodes, self.nodes)
         if affine:
@@ -60,37 +60,37 @@ class Patch:
     @cached_property
     def x(self) -> Array:
         """Positions in metres: (axis, cell, point)."""
-        return self.mesh.nodes[self.nodes[:, 0]].T[:, :, None] + self._offsets @ self.table.values
+        return self.mesh.nodes[self.nodes[:, 0]].T[:, :, None] + self._offsets @ self.tabulation.values
 
     @cached_property
     def _area_vector(self) -> Array:
-        normal = self.mesh.kind.facet_normals[self.table.facet]
+        normal = self.mesh.kind.facet_normals[self.tabulation.facet]
         return np.tensordot(normal, self._adjugate, 1) * np.sign(self.determinant)
 
     @cached_property
-    def stretch(self) -> Array:
+    def det_j(self) -> Array:
         """What a quadrature weight is multiplied by to give a length, an area or a volume."""
-        return np.abs(self.determinant) if self.table.facet is None else np.linalg.norm(self._area_vector, axis=0)
+        return np.abs(self.determinant) if self.tabulation.facet is None else np.linalg.norm(self._area_vector, axis=0)
 
     @property
     def normals(self) -> Array:
         """Unit vectors out of the cell: (axis, cell, point)."""
-        return self._area_vector / np.maximum(self.stretch, 1e-300)
+        return self._area_vector / np.maximum(self.det_j, 1e-300)
 
     @property
     def dx(self) -> Array:
-        return self.stretch * self.table.weights
+        return self.det_j * self.tabulation.weights
 
     def value(self, nodal: Array) -> Array:
-        return nodal[self.nodes] @ self.table.values
+        return nodal[self.nodes] @ self.tabulation.values
 
     def gradient(self, nodal: Array) -> Array:
         local = nodal[self.nodes]
-        along_reference = (local - local[:, :1]) @ self.table.gradients.transpose(1, 0, 2)
+        along_reference = (local - local[:, :1]) @ self.tabulation.gradients.transpose(1, 0, 2)
         return np.einsum("ai...,a...->i...", self.inverse, along_reference)
 
 
-def patches(
+def cell_batches(
     mesh: Mesh,
     members: Array,
     degree: int,
@@ -98,8 +98,8 @@ def patches(
     sides: bool = False,
     curved_degree: int | None = None,
     blend: float = 0.0,
-) -> Iterator[Patch]:
-    """Cut cells, or sides, into patches. Cells that are not affine take `curved_degree`, if it is given."""
+) -> Iterator[CellBatch]:
+    """Cut cells, or sides, into batches. Cells that are not affine take `curved_degree`, if it is given."""
     cells, facets = np.divmod(members, mesh.facets_per_cell) if sides else (members, None)
     straight = mesh.topology.affine[cells]
     for facet in range(mesh.facets_per_cell) if sides else [None]:
@@ -107,15 +107,15 @@ def patches(
             rows = np.flatnonzero((straight == affine) & (facets == facet))
             if not len(rows):
                 continue
-            shapes = table(mesh.kind, degree if affine or curved_degree is None else curved_degree, facet, blend)
+            shapes = tabulation(mesh.kind, degree if affine or curved_degree is None else curved_degree, facet, blend)
             width = max(mesh.cells.shape[1] ** 2, len(shapes.weights) * mesh.dimension**2)
             for chunk in chunks(len(rows), max(_CHUNK_ENTRIES // width, 256)):
-                yield Patch(mesh, cells[rows[chunk]], shapes, affine, rows[chunk])
+                yield CellBatch(mesh, cells[rows[chunk]], shapes, affine, rows[chunk])
 
 
 def measures(mesh: Mesh, members: Array, *, sides: bool = False) -> Array:
     """The length, area or volume of each of these cells or sides, in SI."""
     sizes = np.zeros(len(members))
-    for patch in patches(mesh, members, 2, sides=sides, curved_degree=11 if sides else 3 * mesh.order - 1):
-        sizes[patch.rows] = patch.dx.sum(axis=1)
+    for batch in cell_batches(mesh, members, 2, sides=sides, curved_degree=11 if sides else 3 * mesh.order - 1):
+        sizes[batch.rows] = batch.dx.sum(axis=1)
     return sizes

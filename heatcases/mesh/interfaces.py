@@ -43,7 +43,7 @@ def _tolerances(mesh: Mesh, sides: Array) -> Array:
     return 1e-3 * np.linalg.norm(ends[:, :, 0] - ends[:, :, 1], axis=2).min(axis=1) + mesh.roundoff
 
 
-def twins(mesh: Mesh, pairs: Array) -> Array:
+def paired_nodes(mesh: Mesh, pairs: Array) -> Array:
     """For each node of each first side, the node of the second side at the same place."""
     return np.take_along_axis(mesh.side_nodes(pairs[:, 1]), _distances(mesh, pairs).argmin(axis=2), axis=1)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heatcases.arrays import Array, adjugate, mask
-from heatcases.mesh.batches import patches
+from heatcases.mesh.batches import cell_batches
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import chunks, offsets
 
@@ -94,6 +94,8 @@ def _surface_is_curved(mesh: Mesh, cell: int) -> bool:
     near = outer[mask(mesh.cells[cell], len(mesh.nodes))[mesh.side_nodes(outer)].any(axis=1)]
     if not len(near):
         return False
-    normals = np.hstack([patch.normals.reshape(mesh.dimension, -1) for patch in patches(mesh, near, 3, sides=True)])
+    normals = np.hstack(
+        [batch.normals.reshape(mesh.dimension, -1) for batch in cell_batches(mesh, near, 3, sides=True)]
+    )
     cosines = normals.T @ normals
     return bool(((cosines > np.cos(np.radians(52))) & (cosines < np.cos(np.radians(0.05)))).any())

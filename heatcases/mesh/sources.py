@@ -77,12 +77,12 @@ def from_file(
 
 def _read(path: Path, name: str | None, simplices: bool, scale: float | None) -> Mesh:
     """`scale` is the metres in the unit that the user gave, or None."""
-    from heatcases.mesh.convert.conversion import unify
+    from heatcases.mesh.convert.conversion import convert_raw
     from heatcases.mesh.io.formats import read_raw
     from heatcases.mesh.io.stated_units import stated_unit
 
     raw = read_raw(path, name)
-    mesh = unify(raw, simplices=simplices)
+    mesh = convert_raw(raw, simplices=simplices)
     if scale is None:
         unit, notes = stated_unit(raw.unit_statements)
         return _scaled(replace(mesh, unit=unit, notes=(*notes, *mesh.notes)), raw.scale or metres_in(unit))

@@ -150,13 +150,13 @@ class Subcells:
         return replace(self, owners=owners, net=net)
 
     def batches(self, blend: float = 0.0, degree: int = DEGREE) -> Iterator[SubcellBatch]:
-        """`blend` is that of `patches`, and `degree` that of the Gauss rule."""
+        """`blend` is that of `cell_batches`, and `degree` that of the Gauss rule."""
         size = _BATCH_POINTS // (DEGREE // 2 + 1) ** self.dimension
         return (SubcellBatch(self[chunk], blend, degree) for chunk in chunks(len(self), size))
 
 
 class SubcellBatch:
-    """Subcells at their quadrature points, like a `Patch` in which every row has points of its own."""
+    """Subcells at their quadrature points, like a `CellBatch` in which every row has points of its own."""
 
     def __init__(self, subcells: Subcells, blend: float, degree: int) -> None:
         self.mesh, self.rows, self.nodes = subcells.mesh, subcells.owners, subcells.mesh.cells[subcells.cells]
@@ -181,7 +181,7 @@ class SubcellBatch:
         return np.einsum("ni,inq->nq", nodal[self.nodes], self.shapes)
 
     def mapping(self) -> tuple[Array, Array, Array | None]:
-        """The shape functions' gradients (node, axis, ...), and `stretch` and `normals` as a `Patch` has them."""
+        """The shape functions' gradients (node, axis, ...), and `det_j` and `normals` as a `CellBatch` has them."""
         kind = self.mesh.kind
         slopes = kind.tabulate(self.reference.reshape(kind.dimension, -1).T)[1]
         slopes = slopes.reshape(*slopes.shape[:2], *self.dx.shape)
@@ -191,8 +191,8 @@ class SubcellBatch:
             return gradients, np.abs(determinant), None
         outward = kind.facet_normals[self._subcells.members[self.rows] % self.mesh.facets_per_cell]
         area = np.einsum("nb,banq->anq", outward, cofactors) * np.sign(determinant)
-        stretch = np.linalg.norm(area, axis=0)
-        return gradients, stretch, area / stretch
+        det_j = np.linalg.norm(area, axis=0)
+        return gradients, det_j, area / det_j
 
 
 def _slabs(corners: Array, heights: Array) -> tuple[Array, Array]:

@@ -55,8 +55,8 @@ class Topology:
         return np.flatnonzero(~mask(self.pairs.ravel(), len(self._cells) * len(self._kind.facet_corners)))
 
     @cached_property
-    def pieces(self) -> tuple[int, Array]:
-        """How many connected pieces there are, and each node's."""
+    def components(self) -> tuple[int, Array]:
+        """How many connected components there are, and each node's."""
         # Each piece has a surface, so one surface means one piece, and is far quicker to trace.
         cells, facets = np.divmod(self.outer, len(self._kind.facet_corners))
         corners = self._cells[cells[:, None], self._kind.facet_corners[facets]]

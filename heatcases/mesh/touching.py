@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from heatcases.arrays import Array, row_keys
-from heatcases.mesh.batches import patches
+from heatcases.mesh.batches import cell_batches
 from heatcases.mesh.locate import locate
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import joined_by
@@ -22,10 +22,10 @@ class _Sides(NamedTuple):
 def _describe(mesh: Mesh, sides: Array) -> _Sides:
     centres, normals = np.zeros((2, len(sides), mesh.dimension))
     depths = np.zeros(len(sides))
-    for patch in patches(mesh, sides, 1, sides=True):
-        centres[patch.rows], normals[patch.rows] = patch.x[:, :, 0].T, patch.normals[:, :, 0].T
-        inward = mesh.nodes[patch.nodes].mean(axis=1) - centres[patch.rows]
-        depths[patch.rows] = np.abs((inward * normals[patch.rows]).sum(axis=1))
+    for batch in cell_batches(mesh, sides, 1, sides=True):
+        centres[batch.rows], normals[batch.rows] = batch.x[:, :, 0].T, batch.normals[:, :, 0].T
+        inward = mesh.nodes[batch.nodes].mean(axis=1) - centres[batch.rows]
+        depths[batch.rows] = np.abs((inward * normals[batch.rows]).sum(axis=1))
     radii = np.linalg.norm(mesh.nodes[mesh.side_nodes(sides)] - centres[:, None], axis=2).max(axis=1)
     return _Sides(centres, normals, radii, depths)
 
@@ -55,8 +55,8 @@ def touching_notes(mesh: Mesh, contacts: Array | None = None) -> list[str]:
     """`contacts` are rows of two sides that a contact joins."""
     contacts = np.zeros((0, 2), dtype=int) if contacts is None else contacts
     notes = _unjoined(mesh, np.setdiff1d(mesh.topology.outer, contacts))
-    count, piece = mesh.topology.pieces
-    count = joined_by(piece[mesh.cells[contacts // mesh.facets_per_cell, 0]], count)[0]
+    count, component = mesh.topology.components
+    count = joined_by(component[mesh.cells[contacts // mesh.facets_per_cell, 0]], count)[0]
     if count > 1 and not notes:
         notes = [f"the mesh is in {count} separate pieces, which exchange no heat; if they should touch, close the gap"]
     return notes + _pinched(mesh)
@@ -88,13 +88,13 @@ def _pinched(mesh: Mesh) -> list[str]:
 
 def _unjoined(mesh: Mesh, outer: Array) -> list[str]:
     cells = facing_sides(mesh, outer) // mesh.facets_per_cell
-    if not len(cells) and mesh.topology.pieces[0] > 1 and len(outer):
+    if not len(cells) and mesh.topology.components[0] > 1 and len(outer):
         # One part may lie inside another, with no surfaces against each other.
         sample = outer[:: 1 + len(outer) // 2000]
         centres, normals, _, depths = _describe(mesh, sample)
         found = locate(mesh, centres + 1e-3 * depths[:, None] * normals, reach=0.0)
         cells = np.column_stack([sample // mesh.facets_per_cell, found.cells])[(found.cells >= 0) & (found.gaps < 1e-9)]
-        cells = cells[mesh.topology.pieces[1][mesh.cells[cells, 0]] @ [1, -1] != 0]
+        cells = cells[mesh.topology.components[1][mesh.cells[cells, 0]] @ [1, -1] != 0]
     if not len(cells):
         return []
     first, second = (_name(mesh, cell) for cell in cells[0])

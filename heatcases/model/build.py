@@ -8,7 +8,7 @@ import numpy as np
 from skfem import BilinearForm, LinearForm
 
 from heatcases.errors import InputError
-from heatcases.mesh.interfaces import cut_open, twins
+from heatcases.mesh.interfaces import cut_open, paired_nodes
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
 from heatcases.mesh.touching import touching_notes
@@ -21,8 +21,8 @@ from heatcases.model.schedule import read_schedule
 from heatcases.model.selection import with_named_groups
 from heatcases.model.unseen import unseen_by_the_mesh, unseen_by_the_steps
 from heatcases.model.warnings import fixed_points, mesh_notes, section_in_the_wrong_unit, shared_facets
-from heatcases.physics.terms import Conduction, Contribution, OwnForm, Touching
-from heatcases.problem.coefficients.coefficient import NOT_NEGATIVE, POSITIVE, Field
+from heatcases.physics.terms import ConductionTerm, ContactTerm, Operator, UserForm
+from heatcases.problem.coefficients.coefficient import NOT_NEGATIVE, POSITIVE, Coefficient
 from heatcases.problem.coefficients.coverage import coverage_warnings
 from heatcases.problem.coefficients.values import COORDINATE, Values, is_list
 from heatcases.problem.groups import group
@@ -54,7 +54,7 @@ def build_model(problem: Problem) -> Model:
     if contacts:
         mesh = cut_open(mesh, joined, typical_conductivity(mesh, materials.terms, values.absolute_zero))
     conditions = Conditions(mesh, section, values)
-    terms, stores, fixed = materials.terms, materials.stores, []
+    terms, stores, fixed = materials.terms, materials.capacities, []
     for name, boundary in problem.boundaries.items():
         if boundary.temperature is not None:
             fixed.append(conditions.fixed(name, boundary))
@@ -66,20 +66,24 @@ def build_model(problem: Problem) -> Model:
             contact.conductance, contact.resistance, f"contacts.{name}", "conductance", "xt"
         )
         terms.append(
-            Touching(
-                members=pairs[:, 0], on_sides=True, account=name, conductance=conductance, twins=twins(mesh, pairs)
+            ContactTerm(
+                members=pairs[:, 0],
+                on_sides=True,
+                account=name,
+                conductance=conductance,
+                paired_nodes=paired_nodes(mesh, pairs),
             )
         )
     for number, term in enumerate(problem.terms, 1):
         expect(term, Term, f"terms[{number}]")
         (stores if term.capacity else terms).append(_own_form(term, f"terms[{number}]", mesh, values))
-    accounts = [*problem.boundaries, *(term.account for term in terms if not isinstance(term, Touching))]
+    accounts = [*problem.boundaries, *(term.account for term in terms if not isinstance(term, ContactTerm))]
     model = Model(
         mesh=mesh,
         section=conditions.section,
         terms=tuple(terms),
-        stores=tuple(stores),
-        fixed=tuple(fixed),
+        capacities=tuple(stores),
+        dirichlet=tuple(fixed),
         initial=tuple(materials.initial),
         schedule=None if problem.time is None else read_schedule(problem.time, values),
         probes={
@@ -104,13 +108,15 @@ def build_model(problem: Problem) -> Model:
 
 def check_complete(model: Model) -> None:
     """Every cell must conduct, and in a transient store heat."""
-    conducting = [t for t in model.terms if isinstance(t, Conduction | OwnForm) and t.matrix_fields is not None]
+    conducting = [
+        t for t in model.terms if isinstance(t, ConductionTerm | UserForm) and t.matrix_coefficients is not None
+    ]
     _check_covered(model.mesh, conducting, "conductivity")
     if model.schedule is not None:
-        _check_covered(model.mesh, model.stores, "heat_capacity (or density and specific_heat)")
+        _check_covered(model.mesh, model.capacities, "heat_capacity (or density and specific_heat)")
 
 
-def _check_covered(mesh: Mesh, terms: Sequence[Contribution], what: str) -> None:
+def _check_covered(mesh: Mesh, terms: Sequence[Operator], what: str) -> None:
     bare = np.ones(len(mesh.cells), dtype=bool)
     for term in terms:
         if not term.on_sides:
@@ -142,31 +148,31 @@ def _section(problem: Problem, values: Values) -> Section:
             if not applies:
                 kind = f"{'an axisymmetric' if revolved else 'a'} {mesh.dimension}D model"
                 raise InputError(f"model.{name}: has no meaning in {kind}; remove it")
-            given[name] = values.field(
+            given[name] = values.coefficient(
                 getattr(problem, name),
                 f"model.{name}",
                 unit,
                 NOT_NEGATIVE if is_rod and name == "perimeter" else POSITIVE,
                 varies="x",
             )
-    depth = given.get("thickness") or given.get("area") or Field.uniform("depth", 1.0)
-    return Section(depth, Field.uniform("faces", 2.0) if is_plate else given.get("perimeter"), revolved)
+    depth = given.get("thickness") or given.get("area") or Coefficient.uniform("depth", 1.0)
+    return Section(depth, Coefficient.uniform("faces", 2.0) if is_plate else given.get("perimeter"), revolved)
 
 
-def _own_form(term: Term, key: str, mesh: Mesh, values: Values) -> OwnForm:
+def _own_form(term: Term, key: str, mesh: Mesh, values: Values) -> UserForm:
     if not isinstance(term.form, BilinearForm if term.capacity else BilinearForm | LinearForm):
         raise InputError(f"{key}: the form must be a skfem.BilinearForm{'' if term.capacity else ' or LinearForm'}")
     if term.boundary is not None and term.region != "all":
         raise InputError(f"{key}: give either a region or a boundary")
     place = (term.region, key, "region") if term.boundary is None else (term.boundary, key, "boundary")
-    return OwnForm(
+    return UserForm(
         form=term.form,
         key=key,
         members=group(mesh, *place),
         on_sides=term.boundary is not None,
         account=term.name or term.boundary,
-        coefficients={
-            name: values.field(value, f"{key}.coefficients.{name}", "", varies="x" if term.capacity else "xt")
+        named={
+            name: values.coefficient(value, f"{key}.coefficients.{name}", "", varies="x" if term.capacity else "xt")
             for name, value in term.coefficients.items()
         },
     )

@@ -9,8 +9,8 @@ from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.interfaces import interface
 from heatcases.mesh.mesh import Mesh
-from heatcases.physics.terms import Conduction, Contribution
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.physics.terms import ConductionTerm, Operator
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.problem.coefficients.values import is_list
 from heatcases.problem.groups import group
 from heatcases.problem.problem import Problem
@@ -46,12 +46,14 @@ def all_sides(contacts: Mapping[str, Array]) -> Array:
     return np.concatenate([np.zeros(0, dtype=int), *(pairs.ravel() for pairs in contacts.values())])
 
 
-def typical_conductivity(mesh: Mesh, terms: Iterable[Contribution], absolute_zero: float) -> Array:
+def typical_conductivity(mesh: Mesh, terms: Iterable[Operator], absolute_zero: float) -> Array:
     """Each cell's, at room temperature: enough to tell an insulator from a conductor. NaN where it is not known."""
     conductivity = np.full(len(mesh.cells), np.nan)
     for term in terms:
-        if isinstance(term, Conduction):
-            at = At(mesh.nodes[mesh.cells[term.members]].mean(axis=1).T, 0.0, np.array(absolute_zero + 293.15))
+        if isinstance(term, ConductionTerm):
+            at = EvaluationPoints(
+                mesh.nodes[mesh.cells[term.members]].mean(axis=1).T, 0.0, np.array(absolute_zero + 293.15)
+            )
             diagonal = [row[axis].function(at) for axis, row in enumerate(term.conductivity)]
             conductivity[term.members] = sum(diagonal) / len(diagonal)
     return conductivity

@@ -12,8 +12,8 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import BOTH, faces_held, is_one_sided
 from heatcases.model.conditions import Conditions
 from heatcases.physics.enthalpy import Enthalpy, melting
-from heatcases.physics.terms import Conduction, Contribution, Storage, Supply
-from heatcases.problem.coefficients.coefficient import ANY, NOT_NEGATIVE, POSITIVE, At, Field
+from heatcases.physics.terms import CapacityTerm, ConductionTerm, Load, Operator
+from heatcases.problem.coefficients.coefficient import ANY, NOT_NEGATIVE, POSITIVE, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.values import TEMPERATURE, Values, is_list
 from heatcases.problem.problem import Convection, Problem, Region
 
@@ -29,9 +29,9 @@ _HEATING = ("source", "power")
 
 @dataclass
 class Materials:
-    terms: list[Contribution] = field(default_factory=list)
-    stores: list[Contribution] = field(default_factory=list)
-    initial: list[tuple[Array, Field]] = field(default_factory=list)
+    terms: list[Operator] = field(default_factory=list)
+    capacities: list[Operator] = field(default_factory=list)
+    initial: list[tuple[Array, Coefficient]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -40,7 +40,7 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
     # Reading every region first reports a bad value even where a later region hides it.
     given = {name: _read(region, f"regions.{name}", values, mesh.dimension) for name, region in problem.regions.items()}
     default = problem.time and problem.time.initial
-    initial = None if default is None else values.field(default, "time.initial", TEMPERATURE, varies="x")
+    initial = None if default is None else values.coefficient(default, "time.initial", TEMPERATURE, varies="x")
     order = sorted(given, key=lambda name: name != "all")
     conducting: dict[str, list[Array]] = {}
     for cells, names in _overlaps(mesh, order):
@@ -60,16 +60,18 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
                 raise InputError("time.initial: is missing; give the temperature at t = 0, here or in every region")
             result.initial.append((cells, start))
         if "heat_capacity" in material or {"density", "specific_heat"} <= set(material):
-            datum = 0.0 if start is None else np.ravel(start(At(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0]
+            datum = (
+                0.0 if start is None else np.ravel(start(EvaluationPoints(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0]
+            )
             sensible = ["heat_capacity"] if "heat_capacity" in material else ["density", "specific_heat"]
             for factors, melting_range in [([material[key] for key in sensible], None), *_latent(material, owner)]:
                 enthalpy = Enthalpy(factors, float(datum), values.absolute_zero)
-                result.stores.append(Storage(members=cells, enthalpy=enthalpy, melting_range=melting_range))
+                result.capacities.append(CapacityTerm(members=cells, enthalpy=enthalpy, melting_range=melting_range))
     heating = {name: key for name in order for key in _HEATING if key in given[name]}
     heated = _uncovered_faces(list(heating), conditions)
     cooled = _uncovered_faces([name for name in order if "convection" in given[name]], conditions)
     for name, keys in given.items():
-        terms: dict[str, list[Contribution]] = {}
+        terms: dict[str, list[Operator]] = {}
         if "conductivity" in keys:
             terms["conductivity"] = _conduction(keys["conductivity"], conducting.get(name, []))
         if name in heating:
@@ -85,23 +87,23 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
     return result
 
 
-def _conduction(conductivity: tuple[tuple[Field, ...], ...], parts: list[Array]) -> list[Contribution]:
+def _conduction(conductivity: tuple[tuple[Coefficient, ...], ...], parts: list[Array]) -> list[Operator]:
     if not parts:
         return []
     cells = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
-    return [Conduction(members=cells, conductivity=conductivity)]
+    return [ConductionTerm(members=cells, conductivity=conductivity)]
 
 
-def _supply(key: str, value: Field, name: str, uncovered: Array, conditions: Conditions) -> list[Contribution]:
+def _supply(key: str, value: Coefficient, name: str, uncovered: Array, conditions: Conditions) -> list[Operator]:
     """A source or a power cannot be halved between faces, so a region keeps it only where it keeps all its faces."""
     kept = (uncovered == _faces(name, conditions)).all(axis=1)
     cells = np.sort(conditions.mesh.regions[name][kept])
     if not len(cells):
         return []
-    return [Supply(members=cells, density=value if key == "source" else conditions.spread(value, cells, sides=False))]
+    return [Load(members=cells, intensity=value if key == "source" else conditions.spread(value, cells, sides=False))]
 
 
-def _convection(convection: Convection, name: str, uncovered: Array, conditions: Conditions) -> list[Contribution]:
+def _convection(convection: Convection, name: str, uncovered: Array, conditions: Conditions) -> list[Operator]:
     """One term for the cells where the region keeps both faces, and one for those where it keeps one."""
     counts, terms = uncovered.sum(axis=1), []
     for count in (2, 1):
@@ -189,7 +191,7 @@ def _read(region: Region, key: str, values: Values, dimension: int) -> dict[str,
         "initial": (TEMPERATURE, ANY, "x"),
     }
     given: dict[str, Any] = {
-        name: values.field(getattr(region, name), f"{key}.{name}", *kind)
+        name: values.coefficient(getattr(region, name), f"{key}.{name}", *kind)
         for name, kind in kinds.items()
         if getattr(region, name) is not None
     }
@@ -208,9 +210,9 @@ def _read(region: Region, key: str, values: Values, dimension: int) -> dict[str,
     return given
 
 
-def _conductivity(value: Any, key: str, values: Values, dimension: int) -> tuple[tuple[Field, ...], ...]:
+def _conductivity(value: Any, key: str, values: Values, dimension: int) -> tuple[tuple[Coefficient, ...], ...]:
     if not is_list(value):
-        return ((values.field(value, key, "W/(m K)", POSITIVE),),)
+        return ((values.coefficient(value, key, "W/(m K)", POSITIVE),),)
     rows = [is_list(row) for row in value]
     if len(value) != dimension or (any(rows) and not all(is_list(row) and len(row) == dimension for row in value)):
         raise InputError(
@@ -220,13 +222,13 @@ def _conductivity(value: Any, key: str, values: Values, dimension: int) -> tuple
         value if any(rows) else [[entry if i == j else 0 for j in range(dimension)] for i, entry in enumerate(value)]
     )
     return tuple(
-        tuple(values.field(entry, key, "W/(m K)", POSITIVE if i == j else ANY) for j, entry in enumerate(row))
+        tuple(values.coefficient(entry, key, "W/(m K)", POSITIVE if i == j else ANY) for j, entry in enumerate(row))
         for i, row in enumerate(matrix)
     )
 
 
-def _latent(material: dict[str, Any], owner: dict[str, str]) -> list[tuple[list[Field], Any]]:
-    """The fields whose product is the latent heat as a capacity, and its range; or nothing."""
+def _latent(material: dict[str, Any], owner: dict[str, str]) -> list[tuple[list[Coefficient], Any]]:
+    """The coefficients whose product is the latent heat as a capacity, and its range; or nothing."""
     if "melting_range" in material and "latent_heat" not in material:
         raise InputError(f"regions.{owner['melting_range']}.melting_range: needs a latent_heat, in J/kg")
     if material.get("latent_heat"):

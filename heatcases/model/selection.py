@@ -9,7 +9,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
-from heatcases.mesh.batches import measures, patches
+from heatcases.mesh.batches import cell_batches, measures
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.contacts import all_sides, contact_sides
 from heatcases.model.warnings import UNCOVERED
@@ -161,8 +161,8 @@ def _facets_cut(mesh: Mesh, sides: Array, chosen: Array, cut_by: Callable[[float
         return int(deep.sum())
     depths = np.max([depth * cut_by(depth) for depth in _SHALLOW_CUTS], axis=0)
     normals, nodes = np.zeros((len(sides), mesh.dimension)), mesh.side_nodes(sides)
-    for patch in patches(mesh, sides, 1, sides=True):
-        normals[patch.rows] = patch.normals[:, :, 0].T
+    for batch in cell_batches(mesh, sides, 1, sides=True):
+        normals[batch.rows] = batch.normals[:, :, 0].T
     chosen_normal = np.zeros(mesh.nodes.shape)
     chosen_normal[nodes[chosen]] = normals[chosen, None]
     depths *= chosen | ((chosen_normal[nodes] * normals[:, None]).sum(axis=2) > _SAME_FACE).any(axis=1)

@@ -12,8 +12,8 @@ from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.subcells import DEGREE
 from heatcases.model.model import Model
 from heatcases.model.warnings import UNCOVERED, rough_position
-from heatcases.physics.terms import OwnForm, Supply
-from heatcases.problem.coefficients.coefficient import At, Field
+from heatcases.physics.terms import Load, UserForm
+from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 
 # Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.
 _TO_FIND = Accuracy(1e-6, 1e-6, 1e-3)
@@ -24,86 +24,98 @@ _NIL = 1e-8  # of a load's height elsewhere: no more than the far tail of a spot
 def unseen_by_the_mesh(model: Model) -> Iterator[str]:
     mesh, absolute_zero = model.mesh, model.absolute_zero
     body = Extent(mesh, np.arange(len(mesh.cells)), False, absolute_zero)
-    at_own_points = [(field, body) for field in (model.section.depth, model.section.faces) if field is not None]
-    at_own_points += [(held.temperature, Extent(mesh, held.sides, True, absolute_zero)) for held in model.fixed]
+    at_own_points = [
+        (coefficient, body) for coefficient in (model.section.depth, model.section.faces) if coefficient is not None
+    ]
+    at_own_points += [(held.temperature, Extent(mesh, held.sides, True, absolute_zero)) for held in model.dirichlet]
     for term in model.terms:
         extent = model.extent(term)
         if not term.subdivides:
-            at_own_points += [(field, extent) for field in term.fields]
+            at_own_points += [(coefficient, extent) for coefficient in term.coefficients]
             continue
-        for field in term.fields if isinstance(term, Supply | OwnForm) else ():
-            yield from _only_sampled(field, extent)
-        if isinstance(term, Supply):
-            yield from _misses_its_group(term.density, extent, model.schedule.end if model.schedule else 0.0)
-    at_own_points += [(field, model.extent(term)) for term in model.stores for field in term.fields]
-    for cells, field in model.initial:
-        yield from _only_sampled(field, Extent(mesh, cells, False, absolute_zero))
-    for field, extent in at_own_points:
-        if "x" in field.variables and len(extent.members):
-            yield from list(_jumps_within_cells(field, extent)) or _finer_than_the_cells(field, extent)
+        for coefficient in term.coefficients if isinstance(term, Load | UserForm) else ():
+            yield from _only_sampled(coefficient, extent)
+        if isinstance(term, Load):
+            yield from _misses_its_group(term.intensity, extent, model.schedule.end if model.schedule else 0.0)
+    at_own_points += [
+        (coefficient, model.extent(term)) for term in model.capacities for coefficient in term.coefficients
+    ]
+    for cells, coefficient in model.initial:
+        yield from _only_sampled(coefficient, Extent(mesh, cells, False, absolute_zero))
+    for coefficient, extent in at_own_points:
+        if "x" in coefficient.variables and len(extent.members):
+            yield from list(_jumps_within_cells(coefficient, extent)) or _finer_than_the_cells(coefficient, extent)
 
 
 def unseen_by_the_steps(model: Model) -> Iterator[str]:
     assert model.schedule is not None
-    fields = [*(held.temperature for held in model.fixed), *(field for term in model.terms for field in term.fields)]
-    for field in fields:
-        if field.opaque and "t" in field.variables:
+    coefficients = [
+        *(held.temperature for held in model.dirichlet),
+        *(coefficient for term in model.terms for coefficient in term.coefficients),
+    ]
+    for coefficient in coefficients:
+        if coefficient.opaque and "t" in coefficient.variables:
             yield (
-                f"{field.key} is a Python function of t, which can only be sampled: a pulse shorter than "
+                f"{coefficient.key} is a Python function of t, which can only be sampled: a pulse shorter than "
                 f"{model.schedule.end / 20_000:.2g} s may be missed; list the times of its jumps and peaks in "
                 "time.breakpoints (an empty list if it has none), or write it as an expression or a table"
             )
 
 
-def _only_sampled(field: Field, extent: Extent) -> Iterator[str]:
+def _only_sampled(coefficient: Coefficient, extent: Extent) -> Iterator[str]:
     at_points = extent.sides and extent.mesh.dimension == 1
-    if field.opaque and field.formula is None and "x" in field.variables and not at_points:
+    if coefficient.opaque and coefficient.formula is None and "x" in coefficient.variables and not at_points:
         yield (
-            f"{field.key} is a Python function that can only be sampled: a spot or a layer much finer than the cells "
-            "may be missed; write it as an expression, or with NumPy's arithmetic alone, and none is"
+            f"{coefficient.key} is a Python function that can only be sampled: a spot or a layer much finer than the "
+            "cells may be missed; write it as an expression, or with NumPy's arithmetic alone, and none is"
         )
 
 
-def _misses_its_group(field: Field, extent: Extent, end: float) -> Iterator[str]:
+def _misses_its_group(coefficient: Coefficient, extent: Extent, end: float) -> Iterator[str]:
     """A spot whose place was given in the wrong unit, say, lies off the body and heats nothing."""
-    if field.formula is None or field.opaque or not extent.can_bound(field):
+    if coefficient.formula is None or coefficient.opaque or not extent.can_bound(coefficient):
         return
 
     def greatest(low: Array, high: Array) -> float:
         whole_run = np.zeros(low.shape[1]), np.full(low.shape[1], end)
-        return float(extent.bounds(field, low, high, whole_run, DEGREE).magnitude.max())
+        return float(extent.bounds(coefficient, low, high, whole_run, DEGREE).magnitude.max())
 
     far = _FAR * np.abs(extent.mesh.nodes).max() * np.ones((extent.mesh.dimension, 1))
     height = greatest(-far, far)
     # A spot is no higher for being sought further afield. A polynomial is, and has no height to be measured against.
     faint = _NIL * height if greatest(-2 * far, 2 * far) == height <= MAX_MAGNITUDE else 0.0
     some_nodes = extent.mesh.nodes[extent.nodes[:: 1 + len(extent.members) // 100, 0]].T  # a quick first look
-    if height and np.abs(extent.values(field, some_nodes, end)).max() <= faint and greatest(*extent.boxes) <= faint:
+    if (
+        height
+        and np.abs(extent.values(coefficient, some_nodes, end)).max() <= faint
+        and greatest(*extent.boxes) <= faint
+    ):
         place = "boundary" if extent.sides else "region"
-        yield f"{field.key} is nil all over its {place}; check where it acts, with x, y and z in {extent.mesh.unit}"
+        unit = extent.mesh.unit
+        yield f"{coefficient.key} is nil all over its {place}; check where it acts, with x, y and z in {unit}"
 
 
-def _jumps_within_cells(field: Field, extent: Extent) -> Iterator[str]:
+def _jumps_within_cells(coefficient: Coefficient, extent: Extent) -> Iterator[str]:
     """Quadrature points can miss such a jump on every mesh alike, so that refining shows no change."""
-    if field.zones is None:
+    if coefficient.zones is None:
         return
     mesh = extent.mesh
     kind = mesh.kind.facet_type if extent.sides else mesh.kind
     inside = np.vstack([kind.centre, kind.centre + 0.998 * (kind.linear.reference - kind.centre)])
-    zones = field.zones(At(mesh.nodes[extent.nodes].transpose(2, 0, 1) @ kind.tabulate(inside)[0]))
+    zones = coefficient.zones(EvaluationPoints(mesh.nodes[extent.nodes].transpose(2, 0, 1) @ kind.tabulate(inside)[0]))
     if cut := int(np.any([(zone != zone[:, :1]).any(axis=1) for zone in zones], axis=0).sum()):
         yield (
-            f"{field.key} switches inside {cut} {'facets' if extent.sides else 'cells'}; {UNCOVERED}, "
+            f"{coefficient.key} switches inside {cut} {'facets' if extent.sides else 'cells'}; {UNCOVERED}, "
             "so make the mesh follow the switch"
         )
 
 
-def _finer_than_the_cells(field: Field, extent: Extent) -> Iterator[str]:
-    found = subdivide(extent, [field], 0.0, DEGREE, _TO_FIND) if extent.can_bound(field) else None
+def _finer_than_the_cells(coefficient: Coefficient, extent: Extent) -> Iterator[str]:
+    found = subdivide(extent, [coefficient], 0.0, DEGREE, _TO_FIND) if extent.can_bound(coefficient) else None
     if found is not None:
-        rows, place = narrow_members(extent, field, found.subcells, found.bounds[0], 0.0, 0.0)
+        rows, place = narrow_members(extent, coefficient, found.subcells, found.bounds[0], 0.0, 0.0)
         if len(rows):
             yield (
-                f"{field.key} has a feature finer than the cells at {rough_position(extent.mesh, place)}, which they "
-                f"may miss; {UNCOVERED}, so refine the mesh there, or make the feature a region or a boundary"
+                f"{coefficient.key} has a feature finer than the cells at {rough_position(extent.mesh, place)}, which "
+                f"they may miss; {UNCOVERED}, so refine the mesh there, or make the feature a region or a boundary"
             )

@@ -7,8 +7,8 @@ import numpy as np
 
 from heatcases.arrays import Array, mask
 from heatcases.mesh.mesh import Mesh
-from heatcases.model.model import Fixed, Section
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.model.model import DirichletCondition, Section
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.problem.problem import Boundary, Problem
 
 UNCOVERED = "no error bar covers that"
@@ -26,7 +26,7 @@ def mesh_notes(problem: Problem) -> Iterator[str]:
         )
 
 
-def fixed_points(fixed: list[Fixed], mesh: Mesh) -> Iterator[str]:
+def fixed_points(fixed: list[DirichletCondition], mesh: Mesh) -> Iterator[str]:
     for boundary in fixed:
         if mesh.dimension > 1 and not len(boundary.sides):
             held = mask(boundary.nodes, len(mesh.nodes))[mesh.cells]
@@ -68,11 +68,11 @@ def section_in_the_wrong_unit(section: Section, mesh: Mesh) -> Iterator[str]:
         "perimeter": (13 * farthest, "m"),
         "thickness": (farthest, "m"),
     }
-    for field in (section.depth, section.faces):
-        if field is not None and field.variables:
-            most, unit = likely[field.key.removeprefix("model.")]
-            if (largest := float(np.max(field.function(At(mesh.nodes.T))))) > most:
+    for coefficient in (section.depth, section.faces):
+        if coefficient is not None and coefficient.variables:
+            most, unit = likely[coefficient.key.removeprefix("model.")]
+            if (largest := float(np.max(coefficient.function(EvaluationPoints(mesh.nodes.T))))) > most:
                 yield (
-                    f"{field.key} reaches {largest:.4g} {unit}, on a body of {farthest:.4g} m: its x is in "
+                    f"{coefficient.key} reaches {largest:.4g} {unit}, on a body of {farthest:.4g} m: its x is in "
                     f"{mesh.unit} but its result is taken in {unit}; write (x * {mesh.scale:g}) for a length in metres"
                 )

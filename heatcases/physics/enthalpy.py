@@ -10,34 +10,36 @@ import numpy as np
 
 from heatcases.errors import InputError
 from heatcases.problem.coefficients.antiderivative import Antiderivative, product
-from heatcases.problem.coefficients.coefficient import At, Field
+from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 
 
 class Enthalpy:
-    """The integral over temperature, from `datum`, of a product of fields."""
+    """The integral over temperature, from `datum`, of a product of coefficients."""
 
-    def __init__(self, factors: Sequence[Field], datum: float, absolute_zero: float) -> None:
-        self.fields = tuple(factors)
-        for field in self.fields:
-            if field.variables >= {"x", "T"}:
+    def __init__(self, factors: Sequence[Coefficient], datum: float, absolute_zero: float) -> None:
+        self.coefficients = tuple(factors)
+        for coefficient in self.coefficients:
+            if coefficient.variables >= {"x", "T"}:
                 raise InputError(
-                    f"{field.key}: cannot depend on both position and T; put the position in the density and T in "
-                    "the specific heat, or use more regions"
+                    f"{coefficient.key}: cannot depend on both position and T; put the position in the density and T "
+                    "in the specific heat, or use more regions"
                 )
-        self._steady = [field for field in factors if "T" not in field.variables]
-        self._integral = Antiderivative([field for field in factors if "T" in field.variables], datum, absolute_zero)
+        self._steady = [coefficient for coefficient in factors if "T" not in coefficient.variables]
+        self._integral = Antiderivative(
+            [coefficient for coefficient in factors if "T" in coefficient.variables], datum, absolute_zero
+        )
 
-    def __call__(self, at: At) -> Any:
+    def __call__(self, at: EvaluationPoints) -> Any:
         return product(self._steady, at) * self._integral(at.T)
 
-    def capacity(self, at: At) -> Any:
-        return product(self.fields, at)
+    def capacity(self, at: EvaluationPoints) -> Any:
+        return product(self.coefficients, at)
 
 
-def melting(latent_heat: float, low: float, high: float) -> Field:
+def melting(latent_heat: float, low: float, high: float) -> Coefficient:
     """Latent heat as a specific heat, even over the melting range."""
     height = latent_heat / (high - low)
-    return Field(
+    return Coefficient(
         "latent_heat",
         lambda at: height * ((low <= at.T) & (high > at.T)),
         frozenset("T"),

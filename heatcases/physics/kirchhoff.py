@@ -13,26 +13,26 @@ from heatcases.arrays import Array, mask
 from heatcases.fem.assembly import assemble, by_differences
 from heatcases.fem.integrals import Integral
 from heatcases.model.model import Model
-from heatcases.physics.terms import Conduction, Contribution
+from heatcases.physics.terms import ConductionTerm, Operator
 from heatcases.problem.coefficients.antiderivative import Antiderivative
-from heatcases.problem.coefficients.coefficient import NOWHERE, Field
+from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
 
 
-def has_potential(term: Contribution) -> bool:
-    return isinstance(term, Conduction) and len(term.conductivity) == 1 and term.variables == {"T"}
+def has_potential(term: Operator) -> bool:
+    return isinstance(term, ConductionTerm) and len(term.conductivity) == 1 and term.variables == {"T"}
 
 
 class Potential:
-    def __init__(self, model: Model, term: Contribution) -> None:
-        assert isinstance(term, Conduction)
+    def __init__(self, model: Model, term: Operator) -> None:
+        assert isinstance(term, ConductionTerm)
         self._model, self._size, ((self._conductivity,),) = model, len(model.mesh.nodes), term.conductivity
-        unit = replace(term, conductivity=((Field.uniform("conductivity", 1.0),),))
+        unit = replace(term, conductivity=((Coefficient.uniform("conductivity", 1.0),),))
         self._matrix = assemble(Integral(model, unit).matrices(), self._size)
         self._nodes = np.flatnonzero(mask(model.mesh.cells[term.members].ravel(), self._size))
         self._integral: Antiderivative | None = None
         self._usual = 1.0
 
-    def outflow(self, temperature: Array) -> Array:
+    def residual(self, temperature: Array) -> Array:
         own = temperature[self._nodes]
         if self._integral is None:  # counted from near the temperatures in use, which keeps the digits
             datum = float(own.mean()) if len(own) else 0.0

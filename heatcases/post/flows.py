@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from heatcases.arrays import Array, mask
-from heatcases.fem.integrals import Block, Integral, nodal_sum
-from heatcases.mesh.batches import Patch, patches
-from heatcases.physics.terms import Contribution, Touching
+from heatcases.fem.integrals import ElementArrays, Integral, nodal_sum
+from heatcases.mesh.batches import CellBatch, cell_batches
+from heatcases.physics.terms import ContactTerm, Operator
 from heatcases.post.flux import conducting, flux_of
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.system import State, System
 
 
@@ -17,16 +17,18 @@ class Flows:
     """A fixed boundary's flow is the heat that its nodes must be given to stay at their temperature."""
 
     def __init__(self, system: System) -> None:
-        self._system, self._model, self._team = system, system.model, system.team
+        self._system, self._model, self._comm = system, system.model, system.comm
         self._held = np.flatnonzero(system.held)
-        self._rows = [self._model.accounts.index(fixed.name) for fixed in self._model.fixed]
-        claims = sum((1 * mask(fixed.nodes, system.size) for fixed in self._model.fixed), np.zeros(system.size, int))
+        self._rows = [self._model.accounts.index(fixed.name) for fixed in self._model.dirichlet]
+        claims = sum(
+            (1 * mask(fixed.nodes, system.size) for fixed in self._model.dirichlet), np.zeros(system.size, int)
+        )
         self._shared = claims > 1
-        self.meeting = self._team.any(self._shared.any())  # whether fixed boundaries share any node
+        self.meeting = self._comm.any(self._shared.any())  # whether fixed boundaries share any node
         # Where two fixed boundaries cover the same facet, its heat is the later one's.
         self._sides: list[Array] = []
         taken = np.zeros(0, dtype=int)
-        for fixed in reversed(self._model.fixed):
+        for fixed in reversed(self._model.dirichlet):
             sides = np.setdiff1d(fixed.sides, taken)
             self._sides.insert(0, sides[self._shared[self._model.mesh.side_nodes(sides)].any(axis=1)])
             taken = np.union1d(taken, fixed.sides)
@@ -35,13 +37,16 @@ class Flows:
     def _shares(self) -> Array:
         """(boundary, fixed node): each node's heat goes to its boundaries in proportion to their facets at it."""
         mesh, shares = self._model.mesh, np.zeros((len(self._rows), len(self._held)))
-        for number, (row, fixed, sides) in enumerate(zip(shares, self._model.fixed, self._sides, strict=True), 1):
-            blocks = [Block(p.nodes, p.dx @ (p.table.values**2).T) for p in patches(mesh, sides, 4, sides=True)]
+        for number, (row, fixed, sides) in enumerate(zip(shares, self._model.dirichlet, self._sides, strict=True), 1):
+            blocks = [
+                ElementArrays(p.nodes, p.dx @ (p.tabulation.values**2).T)
+                for p in cell_batches(mesh, sides, 4, sides=True)
+            ]
             # Of two sets of bare nodes, the later takes it all.
             earlier = mask(fixed.nodes, self._system.size)[self._held]
             shares[: number - 1, earlier] *= shares[: number - 1, earlier] > 1e-200
             row[earlier] = np.maximum(
-                self._team.collect(nodal_sum(blocks, self._system.size))[self._held][earlier], 1e-200
+                self._comm.scatter_add(nodal_sum(blocks, self._system.size))[self._held][earlier], 1e-200
             )
         return shares / shares.sum(axis=0)
 
@@ -49,7 +54,7 @@ class Flows:
         """Each account's total, then the sources'. A shared node is divided by `_shares`; add `exchanged` to it."""
         totals = supplied.copy()
         if self._rows:
-            totals[self._rows] += self._team.add(self._shares @ through_fixed)
+            totals[self._rows] += self._comm.all_reduce(self._shares @ through_fixed)
         return totals
 
     def exchanged(self, state: State) -> Array:
@@ -57,52 +62,56 @@ class Flows:
         totals = np.zeros(len(state.supplied))
         if self.meeting:
             guesses = np.array([self._guess(own, state) for own in self._facets])
-            totals[self._rows] = self._team.add(guesses.sum(axis=1) - self._shares @ guesses.sum(axis=0))
+            totals[self._rows] = self._comm.all_reduce(guesses.sum(axis=1) - self._shares @ guesses.sum(axis=0))
         return totals
 
     @cached_property
-    def _facets(self) -> list[list[tuple[Contribution, Patch, Array]]]:
+    def _facets(self) -> list[list[tuple[Operator, CellBatch, Array]]]:
         """For each fixed boundary, its facets at shared nodes: by conducting term, with their inward vector areas."""
         model, mesh, facets = self._model, self._model.mesh, []
         for sides in self._sides:
             sides, own = sides[np.isin(sides, mesh.topology.outer)], []
             for term in conducting(model):
-                for patch in patches(mesh, sides[np.isin(sides // mesh.facets_per_cell, term.members)], 5, sides=True):
-                    own.append((term, patch, -patch.normals * patch.dx * model.section.weight(At(patch.x))))
+                for batch in cell_batches(
+                    mesh, sides[np.isin(sides // mesh.facets_per_cell, term.members)], 5, sides=True
+                ):
+                    own.append(
+                        (term, batch, -batch.normals * batch.dx * model.section.weight(EvaluationPoints(batch.x)))
+                    )
             facets.append(own)
         return facets
 
-    def _guess(self, facets: list[tuple[Contribution, Patch, Array]], state: State) -> Array:
+    def _guess(self, facets: list[tuple[Operator, CellBatch, Array]], state: State) -> Array:
         """What a boundary's own flux brings to the nodes that it shares."""
         blocks = (
-            Block(
-                patch.nodes,
-                (flux_of(term, patch, state.temperature, state.time) * areas).sum(axis=0) @ patch.table.values.T,
+            ElementArrays(
+                batch.nodes,
+                (flux_of(term, batch, state.temperature, state.time) * areas).sum(axis=0) @ batch.tabulation.values.T,
             )
-            for term, patch, areas in facets
+            for term, batch, areas in facets
         )
-        return (self._team.collect(nodal_sum(blocks, self._system.size)) * self._shared)[self._held]
+        return (self._comm.scatter_add(nodal_sum(blocks, self._system.size)) * self._shared)[self._held]
 
     def now(self, state: State, lapse: float = 0.0) -> tuple[Array, float]:
         """The flows of each account and of the sources, and the rate of storing, in watts.
 
         A fixed temperature's rate of change is taken over the `lapse` before now, in seconds, or after it if negative.
         """
-        storing = self._storing(state, lapse) if self._system.stores else np.zeros(self._system.size)
-        totals = self.by_account(state.supplied, (state.outflow + storing)[self._held]) + self.exchanged(state)
-        return totals, self._team.total(storing)
+        storing = self._storing(state, lapse) if self._system.capacity else np.zeros(self._system.size)
+        totals = self.by_account(state.supplied, (state.residual + storing)[self._held]) + self.exchanged(state)
+        return totals, self._comm.sum(storing)
 
     def balance_warnings(self, state: State, totals: Array) -> list[str]:
         """For a steady solution. Flows that cancel, or that are round-off themselves, say nothing about the solver."""
         gross = max(
-            np.abs(totals).max(), *(self._team.total(np.abs(heat)) for heat in (self._system.load, state.outflow))
+            np.abs(totals).max(), *(self._comm.sum(np.abs(heat)) for heat in (self._system.load, state.residual))
         )
         if abs(totals.sum()) <= 1e-6 * gross:
             return []
-        count, piece = self._model.mesh.topology.pieces
+        count, component = self._model.mesh.topology.components
         level = np.zeros(count)
-        level[piece] = state.temperature
-        if self._team.largest(state.temperature - level[piece]) <= 1e-9 * self._team.largest(level):
+        level[component] = state.temperature
+        if self._comm.max_abs(state.temperature - level[component]) <= 1e-9 * self._comm.max_abs(level):
             return []
         return [
             f"the energy balance is out by {abs(totals.sum()) / gross:.1g} of the heat flow, so the flows are no "
@@ -112,9 +121,9 @@ class Flows:
     def contacts(self, state: State) -> dict[str, float]:
         flows = {}
         for term in self._model.terms:
-            if isinstance(term, Touching) and term.account is not None:
+            if isinstance(term, ContactTerm) and term.account is not None:
                 blocks = Integral(self._model, term).actions(state.temperature, state.time)
-                flows[term.account] = self._team.total(
+                flows[term.account] = self._comm.sum(
                     np.array([values[:, : values.shape[1] // 2].sum() for _, values in blocks])
                 )
         return flows
@@ -124,6 +133,6 @@ class Flows:
         system, free = self._system, self._system.free
         earlier = min(state.time - lapse, np.nextafter(state.time, 0)) if lapse > 0 else state.time - lapse
         rate = (state.temperature - system.imposed(state.temperature, earlier)) / (state.time - earlier)
-        capacity, team = system.matrix(state, 1.0, 0.0), self._team
-        rate[free] = team.solve_capacity(capacity, free, -(state.outflow + team.collect(capacity @ rate))[free])
-        return team.collect(capacity @ team.spread(rate))
+        capacity, comm = system.matrix(state, 1.0, 0.0), self._comm
+        rate[free] = comm.solve_capacity(capacity, free, -(state.residual + comm.scatter_add(capacity @ rate))[free])
+        return comm.scatter_add(capacity @ comm.ghost_update(rate))

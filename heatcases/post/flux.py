@@ -8,13 +8,13 @@ from skfem import BilinearForm
 from heatcases.arrays import Array, frozen, row_keys
 from heatcases.fem.basis import flux_of_form
 from heatcases.fem.kernels import at_points
-from heatcases.mesh.batches import Patch, Table
+from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import chunks
 from heatcases.model.model import Model
-from heatcases.physics.terms import Conduction, Contribution, OwnForm
-from heatcases.problem.coefficients.coefficient import At
-from heatcases.solvers.parallel.communicator import ALONE, Team
+from heatcases.physics.terms import ConductionTerm, Operator, UserForm
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
+from heatcases.solvers.parallel.communicator import SERIAL, Communicator
 
 
 class Flux(NamedTuple):
@@ -24,38 +24,42 @@ class Flux(NamedTuple):
     in_cells: Array  # (cell, axis): at each cell's centre
 
 
-def conducting(model: Model) -> list[Contribution]:
+def conducting(model: Model) -> list[Operator]:
     """The terms that may carry a flux: conduction, and users' bilinear forms over cells."""
     return [
         term
         for term in model.terms
-        if isinstance(term, Conduction)
-        or (isinstance(term, OwnForm) and isinstance(term.form, BilinearForm) and not term.on_sides)
+        if isinstance(term, ConductionTerm)
+        or (isinstance(term, UserForm) and isinstance(term.form, BilinearForm) and not term.on_sides)
     ]
 
 
-def flux_of(term: Contribution, patch: Patch, temperature: Array, time: float) -> Array:
+def flux_of(term: Operator, batch: CellBatch, temperature: Array, time: float) -> Array:
     """(axis, cell, point), of one of the `conducting` terms."""
-    at, gradient = at_points(patch, term, temperature, time), patch.gradient(temperature)
-    return term.flux(at, gradient) if isinstance(term, Conduction) else flux_of_form(term.matrix(at), patch, gradient)
+    at, gradient = at_points(batch, term, temperature, time), batch.gradient(temperature)
+    return (
+        term.flux(at, gradient) if isinstance(term, ConductionTerm) else flux_of_form(term.matrix(at), batch, gradient)
+    )
 
 
-def heat_flux(model: Model, temperature: Array, time: float, team: Team = ALONE, onto: Mesh | None = None) -> Flux:
+def heat_flux(
+    model: Model, temperature: Array, time: float, comm: Communicator = SERIAL, onto: Mesh | None = None
+) -> Flux:
     """With `onto`, which has the model's cells but other nodes, the means are taken at that mesh's nodes."""
     mesh, kind, onto = model.mesh, model.mesh.kind, onto or model.mesh
     # A hair inside the nodes, where a pinched cell still has a gradient.
     points = np.vstack([kind.centre + (1 - 1e-12) * (kind.reference - kind.centre), kind.centre])
-    shapes, affine = Table(kind, points, np.ones(len(points))), kind.simplex and bool(mesh.topology.affine.all())
+    shapes, affine = Tabulation(kind, points, np.ones(len(points))), kind.simplex and bool(mesh.topology.affine.all())
     total, in_cells = np.zeros((mesh.dimension, len(onto.nodes))), np.zeros((len(mesh.cells), mesh.dimension))
     for term in conducting(model):
         for chunk in chunks(len(term.members), 200_000 // len(points)):
-            patch = Patch(mesh, term.members[chunk], shapes, affine)
-            flux = flux_of(term, patch, temperature, time)
-            in_cells[patch.cells] += flux[:, :, -1].T
+            batch = CellBatch(mesh, term.members[chunk], shapes, affine)
+            flux = flux_of(term, batch, temperature, time)
+            in_cells[batch.cells] += flux[:, :, -1].T
             for axis, component in zip(total, flux, strict=True):
-                np.add.at(axis, onto.cells[patch.cells].ravel(), component[:, :-1].ravel())
+                np.add.at(axis, onto.cells[batch.cells].ravel(), component[:, :-1].ravel())
     counts = np.bincount(onto.cells.ravel(), minlength=len(onto.nodes)).astype(float)
-    counts, *sums = (team.spread(team.collect(values)) for values in (counts, *total))
+    counts, *sums = (comm.ghost_update(comm.scatter_add(values)) for values in (counts, *total))
     return Flux(frozen((np.array(sums) / counts).T), frozen(in_cells))
 
 
@@ -68,9 +72,12 @@ def split_by_material(model: Model) -> Mesh:
     for term in conducting(model):
         marks[0][term.members] = marks[0].max() + 1 + marks[0][term.members]
         marks[0] = np.unique(marks[0], return_inverse=True)[1]
-    for field in (model.section.depth, *(field for term in conducting(model) for field in term.fields)):
-        if field.zones is not None:
-            zones = field.zones(At(mesh.nodes[mesh.cells].mean(axis=1).T))
+    for coefficient in (
+        model.section.depth,
+        *(coefficient for term in conducting(model) for coefficient in term.coefficients),
+    ):
+        if coefficient.zones is not None:
+            zones = coefficient.zones(EvaluationPoints(mesh.nodes[mesh.cells].mean(axis=1).T))
             marks += [np.unique(zone, return_inverse=True)[1] for zone in zones]
     material = np.unique(row_keys(np.column_stack(marks)), return_inverse=True)[1]
     if not material.any():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.mesh.batches import patches
+from heatcases.mesh.batches import cell_batches
 from heatcases.post.solution import Solution
 
 
@@ -15,7 +15,7 @@ def error_norms(
 ) -> tuple[float, float]:
     """The L² norms of the error and of its gradient. Both functions take positions (axis, ...) in metres."""
     mesh, value, slope = solution.mesh, 0.0, 0.0
-    for patch in patches(mesh, np.arange(len(mesh.cells)), 2 * mesh.order + 5):
-        value += float(((patch.value(solution.temperature) - exact(patch.x)) ** 2 * patch.dx).sum())
-        slope += float(((patch.gradient(solution.temperature) - np.asarray(gradient(patch.x))) ** 2 * patch.dx).sum())
+    for batch in cell_batches(mesh, np.arange(len(mesh.cells)), 2 * mesh.order + 5):
+        value += float(((batch.value(solution.temperature) - exact(batch.x)) ** 2 * batch.dx).sum())
+        slope += float(((batch.gradient(solution.temperature) - np.asarray(gradient(batch.x))) ** 2 * batch.dx).sum())
     return value**0.5, slope**0.5

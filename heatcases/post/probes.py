@@ -11,7 +11,7 @@ from heatcases.errors import InputError
 from heatcases.mesh.locate import locate
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.model import Model
-from heatcases.physics.terms import Touching
+from heatcases.physics.terms import ContactTerm
 from heatcases.problem.groups import group
 from heatcases.problem.problem import Problem
 
@@ -29,11 +29,11 @@ def on_contacts(model: Model, temperature: Array, points: Array) -> Iterator[tup
     """The row of each point, in the mesh's unit, that lies on a contact; and the two temperatures there, in words."""
     mesh = model.mesh
     for term in model.terms:
-        if isinstance(term, Touching) and len(points):
+        if isinstance(term, ContactTerm) and len(points):
             # The cells along the contact's first side, with the second side's temperatures on that facet.
             cells = mesh.cells[term.members // mesh.facets_per_cell]
             other = temperature.copy()
-            other[mesh.side_nodes(term.members)] = temperature[term.twins]
+            other[mesh.side_nodes(term.members)] = temperature[term.paired_nodes]
             found = locate(Mesh(mesh.nodes, cells, mesh.kind), points * mesh.scale, reach=0.0)
             on_contact = mask(mesh.side_nodes(term.members).ravel(), len(temperature))
             rows = np.flatnonzero(found.cells >= 0)

@@ -14,18 +14,18 @@ from heatcases.fem.subdivision.features import Feature
 from heatcases.mesh.subcells import bounding_boxes
 from heatcases.model.model import Model
 from heatcases.model.warnings import rough_position
-from heatcases.physics.terms import Conduction, Storage
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.physics.terms import CapacityTerm, ConductionTerm
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.system import System
 
 _NEAR = 0.75  # of a cell's longest side: how far around it a feature spoils the temperatures
 
 
 def load_warnings(system: System, features: Iterable[Feature]) -> Iterator[str]:
-    """One of each kind for each load, whichever process of a team met its cause."""
+    """One of each kind for each load, whichever process of a communicator met its cause."""
     rules = system.model.fine_rules.values()
-    doubts = {rule.fields[0].key: rule.doubt for rule in rules if rule.doubt > PROMISED}
-    found = system.team.gather(({feature.key: _whereabouts(system.model, feature) for feature in features}, doubts))
+    doubts = {rule.coefficients[0].key: rule.doubt for rule in rules if rule.doubt > PROMISED}
+    found = system.comm.all_gather(({feature.key: _whereabouts(system.model, feature) for feature in features}, doubts))
     for key, place in ChainMap(*(places for places, _ in found)).items():
         yield (
             f"{key} has a feature finer than the cells at {place}: "
@@ -48,19 +48,23 @@ def crossing_times(model: Model, cells: Array, temperature: float) -> Array:
     """The time that heat takes to cross each of these cells, h²/α, in seconds; NaN where users' forms hide it."""
     mesh = model.mesh
     conductivity, capacity = np.full(len(cells), np.nan), np.full(len(cells), np.nan)
-    for term in (*model.terms, *model.stores):
+    for term in (*model.terms, *model.capacities):
         own = (
             mask(term.members, len(mesh.cells))[cells]
-            if isinstance(term, Conduction | Storage) and not term.melts
+            if isinstance(term, ConductionTerm | CapacityTerm) and not term.melts
             else None
         )
         if own is not None and own.any():
-            at = At(mesh.nodes[mesh.cells[cells[own]]].mean(axis=1).T, 0.0, np.full(own.sum(), temperature))
-            if isinstance(term, Conduction):
+            at = EvaluationPoints(
+                mesh.nodes[mesh.cells[cells[own]]].mean(axis=1).T, 0.0, np.full(own.sum(), temperature)
+            )
+            if isinstance(term, ConductionTerm):
                 diagonal = [row[axis].function(at) + 0 * at.T for axis, row in enumerate(term.conductivity)]
                 conductivity[own] = np.min(diagonal, axis=0)
             else:
-                capacity[own] = np.prod([field.function(at) + 0 * at.T for field in term.fields], axis=0)
+                capacity[own] = np.prod(
+                    [coefficient.function(at) + 0 * at.T for coefficient in term.coefficients], axis=0
+                )
     with np.errstate(all="ignore"):
         return np.ptp(mesh.nodes[mesh.cells[cells]], axis=1).max(axis=1) ** 2 * capacity / conductivity
 

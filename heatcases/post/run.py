@@ -21,12 +21,12 @@ from heatcases.post.resolution import load_warnings
 from heatcases.post.solution import Balance, Energy, History, Piece, Solution
 from heatcases.post.sudden import SuddenChanges
 from heatcases.post.trace import Recorder
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.problem.problem import Problem
 from heatcases.solvers.bounds import Bounds
-from heatcases.solvers.linear.choice import Memory
+from heatcases.solvers.linear.choice import PreconditionerCache
 from heatcases.solvers.nonlinear.newton import Newton
-from heatcases.solvers.parallel.communicator import ALONE, Team
+from heatcases.solvers.parallel.communicator import SERIAL, Communicator
 from heatcases.solvers.steady import penalty_warnings, solve_steady
 from heatcases.solvers.system import State, System
 from heatcases.solvers.time.integrator import March, Refinement
@@ -63,26 +63,26 @@ class Run:
         self,
         problem: Problem | None,
         progress: Progress,
-        memory: Memory | None = None,
-        team: Team = ALONE,
+        cache: PreconditionerCache | None = None,
+        comm: Communicator = SERIAL,
         refinement: Refinement = Refinement(),
     ) -> None:
-        """Of a team, only the first process needs the problem. The others' solutions cover their own cells."""
-        self._team, self._progress, self._refinement = team, progress, refinement
+        """Of a communicator, only the first process needs the problem. The others' solutions cover their own cells."""
+        self._comm, self._progress, self._refinement = comm, progress, refinement
         self._seconds = {"mesh": 0.0, "assemble": 0.0, "solve": 0.0}
         self._warnings: list[str] = []
         model = None
         with self._timed("assemble", "Assembling"):
-            with team.together():
-                if team.rank == 0:
+            with comm.shared_errors():
+                if comm.rank == 0:
                     model = build_model(problem)  # type: ignore[arg-type]
                     check_complete(model)
                     self.probes, notes = interpolation(model.mesh, list(model.probes.values()), list(model.probes))
                     self._warnings = [*model.warnings, *notes]
-            self.part = team.deal(model)
+            self.part = comm.distribute(model)
             self._model = model or self.part.model
-            self.system = System(self.part.model, team)
-            self.newton, self._flows = Newton(self.system, memory or Memory()), Flows(self.system)
+            self.system = System(self.part.model, comm)
+            self.newton, self._flows = Newton(self.system, cache or PreconditionerCache()), Flows(self.system)
         self._problem = problem or Problem(mesh=self._model.mesh)
         self._seconds["mesh"] = self._problem.mesh.seconds
 
@@ -100,7 +100,7 @@ class Run:
     def _steady(self) -> Solution:
         with self._timed("solve", "Solving"):
             state = self.state = solve_steady(
-                self.newton, self._model if self._team.rank == 0 else None, self.part.nodes
+                self.newton, self._model if self._comm.rank == 0 else None, self.part.nodes
             )
             bounds = Bounds(self.system)
             bounds.widen(state)
@@ -141,7 +141,7 @@ class Run:
                 heat = self._flows.by_account(saved.supplied, saved.through_fixed) + recorder.exchanged
                 energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
                 if saved.time == self._model.schedule.end:
-                    self._warnings += _lost_energy(energy, self._team.total(np.abs(saved.state.stored)))
+                    self._warnings += _lost_energy(energy, self._comm.sum(np.abs(saved.state.stored)))
                 flows = self._flows.now(saved.state, _LAPSE * (saved.last_length if saved.time else -saved.last_length))
                 recorder.saved(saved.state, saved.time, flows[0])
                 solution = self._solution(
@@ -160,18 +160,18 @@ class Run:
 
     def _watch_probes(self) -> tuple[csr_array, SuddenChanges]:
         """The matrix that gives this process's share of each probe's value, and a watch on the cells around them."""
-        team, model = self._team, self._model
+        comm, model = self._comm, self._model
         found: Any = None
-        if team.rank == 0:
+        if comm.rank == 0:
             mesh = model.mesh
             points = np.array(list(model.probes.values())).reshape(-1, mesh.dimension) * mesh.scale
             cells, start = model.initial[0]
-            typical = float(np.ravel(start(At(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0])
+            typical = float(np.ravel(start(EvaluationPoints(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0])
             found = self.probes, locate(mesh, points).cells if len(points) else [], typical
-        whole, cells, typical = team.gather(found)[0]
-        probes = (whole[:, self.part.nodes] @ diags_array(1.0 * team.owned(self.system.size))).tocsr()
+        whole, cells, typical = comm.all_gather(found)[0]
+        probes = (whole[:, self.part.nodes] @ diags_array(1.0 * comm.owned(self.system.size))).tocsr()
         # A probe on a fixed temperature is right on any mesh.
-        free = team.add(abs(probes) @ (1.0 * ~self.system.held)) > 1e-9
+        free = comm.all_reduce(abs(probes) @ (1.0 * ~self.system.held)) > 1e-9
         own = {name: np.flatnonzero(self.part.cells == cell) for name, cell in zip(model.probes, cells, strict=True)}
         watched = {
             name: int(rows[0]) for (name, rows), kept in zip(own.items(), free, strict=True) if kept and len(rows)
@@ -186,8 +186,8 @@ class Run:
         return dict(zip(self._model.accounts, (totals + 0.0).tolist(), strict=False))
 
     def _solution(self, state: State, flows: tuple[Array, float], warnings: list[str], **transient: Any) -> Solution:
-        team, part, probes, piece = self._team, self.part, {}, None
-        temperature = team.whole(part, state.temperature)
+        comm, part, probes, piece = self._comm, self.part, {}, None
+        temperature = comm.gather(part, state.temperature)
         totals, storing = flows
         imbalance = float(totals.sum() - storing)
         if not transient:
@@ -195,13 +195,13 @@ class Run:
         rules = part.model.fine_rules.values()
         features = [own._replace(cells=part.cells[own.cells]) for rule in rules for own in rule.features()]
         warnings = [*load_warnings(self.system, features), *warnings]
-        if team.rank == 0:
+        if comm.rank == 0:
             probes = dict(zip(self._model.probes, (self.probes @ temperature).tolist(), strict=True))
             warnings = [*self._warnings, *warnings, *jump_warnings(self._model, temperature)]
-        probes, warnings = team.gather((probes, warnings))[0]
-        if team.distributed:
-            flux = heat_flux(part.model, state.temperature, state.time, team)
-            piece = Piece(part.model.mesh, part.cells, state.temperature, flux, team.size)
+        probes, warnings = comm.all_gather((probes, warnings))[0]
+        if comm.distributed:
+            flux = heat_flux(part.model, state.temperature, state.time, comm)
+            piece = Piece(part.model.mesh, part.cells, state.temperature, flux, comm.size)
         return Solution(
             problem=self._problem,
             temperature=frozen(temperature),

@@ -6,7 +6,7 @@ import numpy as np
 
 from heatcases.arrays import mask
 from heatcases.post.solution import Solution
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 
 
 def endless_flows(solution: Solution) -> dict[str, str]:
@@ -16,13 +16,13 @@ def endless_flows(solution: Solution) -> dict[str, str]:
     # On the axis a jump has no length to act along.
     off_axis = mesh.nodes[:, 0] > 1e-9 * mesh.extent if model.section.axisymmetric else np.ones(len(mesh.nodes), bool)
     reasons: dict[str, str] = {}
-    for index, other in combinations(range(len(model.fixed)), 2):
-        first, second = model.fixed[index], model.fixed[other]
-        covered = np.concatenate([fixed.sides for fixed in model.fixed[index + 1 :]])
+    for index, other in combinations(range(len(model.dirichlet)), 2):
+        first, second = model.dirichlet[index], model.dirichlet[other]
+        covered = np.concatenate([fixed.sides for fixed in model.dirichlet[index + 1 :]])
         own = mesh.side_nodes(np.setdiff1d(first.sides, covered)).ravel()
         shared = second.nodes[(mask(own, len(mesh.nodes)) & off_axis)[second.nodes]]
         if len(shared):
-            at = At(mesh.nodes[shared].T, solution.time or 0.0)
+            at = EvaluationPoints(mesh.nodes[shared].T, solution.time or 0.0)
             jumps = np.abs(first.temperature(at) - second.temperature(at)) + np.zeros(len(shared))
             if jumps.max() > noise:
                 place = mesh.position(mesh.nodes[shared[jumps.argmax()]])

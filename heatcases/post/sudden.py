@@ -31,7 +31,7 @@ class SuddenChanges:
         """`probe_cells` has the probes that lie in this process's cells. `temperature` is a typical one."""
         model, mesh = system.model, system.model.mesh
         self._system, self._probes = system, list(probe_cells)
-        driven = [model.extent(term).cells for term in model.terms if term.on_sides and term.load_fields]
+        driven = [model.extent(term).cells for term in model.terms if term.on_sides and term.load_coefficients]
         cells = np.concatenate([list(probe_cells.values()), np.unique(np.concatenate([[], *driven]))]).astype(int)
         self._nodes = mesh.cells[cells]
         memory = np.nan_to_num(_FOURIER * crossing_times(model, cells, temperature) / mesh.order**2, posinf=0.0)
@@ -93,7 +93,7 @@ class SuddenChanges:
                 self._found[name, _AT_A_SAVED_TIME] = time, f"probes.{name}"
 
     def warnings(self) -> Iterator[str]:
-        found = {key: value for own in self._system.team.gather(self._found) for key, value in own.items()}
+        found = {key: value for own in self._system.comm.all_gather(self._found) for key, value in own.items()}
         named = [key for key in found if key[0]]
         for keys, result in (
             ([key for key in named if key[1] == _AT_A_SAVED_TIME], "the values saved"),

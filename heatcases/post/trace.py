@@ -29,7 +29,7 @@ class Recorder:
         self.exchanged = np.zeros(len(system.model.accounts) + 1)  # `Flows.exchanged`, in joules since t = 0
         self._last: tuple[State | None, Array] = None, self.exchanged
         self._waiting: list[Step] = []
-        self._most_waiting = min(_MOST_WAITING, _MOST_WAITING_VALUES / system.team.most(system.size))
+        self._most_waiting = min(_MOST_WAITING, _MOST_WAITING_VALUES / system.comm.max(system.size))
 
     def step(self, step: Step, end: float, saved: bool) -> None:
         """Takes a step, the time of its end in seconds, and whether that time is saved."""
@@ -45,16 +45,16 @@ class Recorder:
 
     def _probe_values(self, states: list[State]) -> Array:
         """(state, probe)"""
-        return self._system.team.add(self._probes @ np.array([state.temperature for state in states]).T).T
+        return self._system.comm.all_reduce(self._probes @ np.array([state.temperature for state in states]).T).T
 
     def _flows_at_the_ends(self, steps: list[Step]) -> Array:
         """(step, account), in watts. The rate of storing comes from each step's own stages, which needs no solve."""
         flows = np.array([step.stages[-1].supplied for step in steps])
-        if self._system.model.fixed:
+        if self._system.model.dirichlet:
             stored = np.array([[stage.stored for stage in step.stages] for step in steps])[:, :, self._held]
-            outflow = np.array([step.stages[-1].outflow for step in steps])[:, self._held]
+            residual = np.array([step.stages[-1].residual for step in steps])[:, self._held]
             storing = self._scheme.end_slope @ (stored - stored[:, :1]) / np.array([[step.length] for step in steps])
-            flows = self._flows.by_account(flows.T, (outflow + storing).T).T
+            flows = self._flows.by_account(flows.T, (residual + storing).T).T
         if not self._flows.meeting:
             return flows
         for row, step in enumerate(steps):
@@ -74,7 +74,7 @@ class Recorder:
         if self.times:
             self._rows[-1][-len(flows) :] = flows
         else:
-            limits, (probes,) = self._system.team.limits(state.temperature), self._probe_values([state])
+            limits, (probes,) = self._system.comm.min_max(state.temperature), self._probe_values([state])
             self.times, self._rows = [time], [np.concatenate([limits, probes, flows])]
 
     def columns(self) -> tuple[dict[str, list[float]], dict[str, list[float]]]:

@@ -7,13 +7,13 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.fem.integrals import Integral, sums_to_zero
 from heatcases.model.model import Model
-from heatcases.physics.terms import OwnForm, Supply, Surroundings
+from heatcases.physics.terms import Load, Surroundings, UserForm
 from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.system import State, System
 
 
 def check_physical(system: System, state: State) -> None:
-    low, high = system.team.limits(state.temperature)
+    low, high = system.comm.min_max(state.temperature)
     if not np.isfinite(low + high):
         raise Unphysical("the temperature is no longer finite; look for a source that runs away")
     if low < system.model.absolute_zero - 1e-9 * (1 + high - low):
@@ -39,9 +39,9 @@ def _remedy(model: Model) -> str:
     return "refine the mesh there" + f", or try {tries}" * bool(tries)
 
 
-def _leaves_a_uniform_field(model: Model, term: OwnForm) -> bool:
+def _leaves_a_uniform_field(model: Model, term: UserForm) -> bool:
     """As conduction and advection do, which therefore take a body beyond no temperature that it already has."""
-    blocks = Integral(model, term).matrices() if term.matrix_fields is not None else ()
+    blocks = Integral(model, term).matrices() if term.matrix_coefficients is not None else ()
     return all(sums_to_zero(block, axis=2) for block in blocks)
 
 
@@ -53,16 +53,16 @@ class Bounds:
         self._seen, self._widened_once = [np.inf, -np.inf], False
         self._excess, self._worst = 0.0, ("", 0.0, "", 0.0)
         timed = [load.term for load in system.timed_loads]
-        terms = [term for term in system.model.terms if isinstance(term, Supply | Surroundings) and term not in timed]
+        terms = [term for term in system.model.terms if isinstance(term, Load | Surroundings) and term not in timed]
         known = {part.integral.term: part.integral for part in system.varying}
         self._drivers = [known.get(term) or Integral(system.model, term) for term in terms]
-        own = [term for term in system.model.terms if isinstance(term, OwnForm)]
+        own = [term for term in system.model.terms if isinstance(term, UserForm)]
         # What a user's own exchange does to the range cannot be told from outside; a load's sign can.
         exchanges = system.exchange.nnz and not all(_leaves_a_uniform_field(system.model, term) for term in own)
-        if system.team.any(any(term in known for term in own) or exchanges):
+        if system.comm.any(any(term in known for term in own) or exchanges):
             self._low, self._high, self._drivers = -np.inf, np.inf, []
         for term in own:
-            for _, loads in Integral(system.model, term).loads() if term.load_fields is not None else ():
+            for _, loads in Integral(system.model, term).loads() if term.load_coefficients is not None else ():
                 net = (loads.sum(axis=1) / (np.abs(loads).sum(axis=1) + 1e-300))[loads.any(axis=1)]
                 self._low = self._low if (net > 0.1).all() else -np.inf
                 self._high = self._high if (net < -0.1).all() else np.inf
@@ -93,12 +93,12 @@ class Bounds:
             limits.append((-np.inf if load.cools else np.inf, np.inf if load.heats else -np.inf))
         self._drivers = [integral for integral in self._drivers if integral.term.variables & {"t", "T"}]
         lows, highs = np.transpose(limits)
-        self._low, self._high = -self._system.team.most(-lows.min()), self._system.team.most(highs.max())
+        self._low, self._high = -self._system.comm.max(-lows.min()), self._system.comm.max(highs.max())
 
     def judge(self, state: State) -> None:
         """Holds a result to the bounds."""
         check_physical(self._system, state)
-        coldest, hottest = self._system.team.limits(state.temperature)
+        coldest, hottest = self._system.comm.min_max(state.temperature)
         self._seen = [min(self._seen[0], coldest), max(self._seen[1], hottest)]
         for verb, excess, value, sign in (
             ("undershoots", self._low - coldest, coldest, -1),

@@ -7,21 +7,21 @@ from scipy.sparse import csr_array, diags_array
 
 from heatcases.arrays import Array
 from heatcases.fem.assembly import assemble
-from heatcases.fem.integrals import Block, Integral, lumped, nodal_sum
+from heatcases.fem.integrals import ElementArrays, Integral, lumped, nodal_sum
 from heatcases.model.model import Model
 from heatcases.physics.enthalpy import Enthalpy
-from heatcases.physics.terms import Contribution, Storage
-from heatcases.problem.coefficients.coefficient import At, Field
-from heatcases.solvers.parallel.communicator import Team
+from heatcases.physics.terms import CapacityTerm, Operator
+from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
+from heatcases.solvers.parallel.communicator import Communicator
 
 
-class Stores:
-    def __init__(self, model: Model, team: Team) -> None:
-        self._model, self._team, self._size = model, team, len(model.mesh.nodes)
+class CapacityOperator:
+    def __init__(self, model: Model, comm: Communicator) -> None:
+        self._model, self._comm, self._size = model, comm, len(model.mesh.nodes)
         self._lumped = model.schedule is not None and model.schedule.lumped
-        changing = [term for term in model.stores if isinstance(term, Storage) and "T" in term.variables]
+        changing = [term for term in model.capacities if isinstance(term, CapacityTerm) and "T" in term.variables]
         self.linear = not changing
-        blocks = (b for term in model.stores if term not in changing for b in Integral(model, term).matrices())
+        blocks = (b for term in model.capacities if term not in changing for b in Integral(model, term).matrices())
         self.constant: csr_array = (
             diags_array(self._lump(blocks), format="csr") if self._lumped else assemble(blocks, self._size)
         )
@@ -31,18 +31,20 @@ class Stores:
         self._nodal = [(term, *self._volumes(term)) for term in nodal]
         self.melts = any(term.melts for term in changing)
 
-    def _lump(self, blocks: Iterator[Block]) -> Array:
+    def _lump(self, blocks: Iterator[ElementArrays]) -> Array:
         return nodal_sum(map(lumped, blocks), self._size)
 
-    def _volumes(self, term: Contribution) -> tuple[Array, Array]:
+    def _volumes(self, term: Operator) -> tuple[Array, Array]:
         """A term's nodes, and the share of its volume that each one stands for."""
-        unit = Storage(members=term.members, enthalpy=Enthalpy([Field.uniform("volume", 1.0)], 0.0, 0.0))
+        unit = CapacityTerm(members=term.members, enthalpy=Enthalpy([Coefficient.uniform("volume", 1.0)], 0.0, 0.0))
         volumes = self._lump(Integral(self._model, unit).matrices())
         nodes = np.flatnonzero(volumes)
         return nodes, volumes[nodes]
 
-    def _at(self, nodes: Array, temperature: Array | None = None) -> At:
-        return At(lambda: self._model.mesh.nodes[nodes].T, 0.0, None if temperature is None else temperature[nodes])
+    def _at(self, nodes: Array, temperature: Array | None = None) -> EvaluationPoints:
+        return EvaluationPoints(
+            lambda: self._model.mesh.nodes[nodes].T, 0.0, None if temperature is None else temperature[nodes]
+        )
 
     def heat(self, temperature: Array) -> Array:
         heat = self.constant @ temperature
@@ -52,12 +54,14 @@ class Stores:
             heat[nodes] += volumes * term.enthalpy(self._at(nodes, temperature))
         return heat
 
-    def capacities(self, temperature: Array) -> Iterator[Block]:
+    def capacities(self, temperature: Array) -> Iterator[ElementArrays]:
         """What depends on temperature, and so is not in `constant`."""
         for integral in self._integrals:
             yield from integral.matrices(temperature)
         for term, nodes, volumes in self._nodal:
-            yield Block(nodes[:, None], (volumes * term.enthalpy.capacity(self._at(nodes, temperature)))[:, None, None])
+            yield ElementArrays(
+                nodes[:, None], (volumes * term.enthalpy.capacity(self._at(nodes, temperature)))[:, None, None]
+            )
 
     def through_melting(self, temperature: Array, step: Array, diagonal: Array) -> Array | None:
         """Newton's step with each node's change of heat kept, where it enters or leaves a melting range; else None.
@@ -72,7 +76,7 @@ class Stores:
                 latent[nodes] += volumes * term.enthalpy.capacity(self._at(nodes, middle))
         result = None
         for (low, high), latent in ranges.items():
-            latent = self._team.collect(latent)
+            latent = self._comm.scatter_add(latent)
             before, after = (np.digitize(field, (low, high)) for field in (temperature, temperature + step))
             nodes = np.flatnonzero((before != after) & (latent > 0))
             if len(nodes):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from heatcases.arrays import Array
-from heatcases.solvers.linear.choice import Hints, Iterative, Memory, roughly
+from heatcases.solvers.linear.choice import Iterative, PreconditionerCache, SolverOptions, inexact_solve
 from heatcases.solvers.linear.direct import Singular
 from heatcases.solvers.system import System
 
@@ -17,32 +17,40 @@ _WEAK = 1e-11  # of the sum of the diagonal: an exchange this weak keeps only so
 
 
 def is_nearly_floating(system: System, matrix: csr_array, diagonal: Array) -> bool:
-    team = system.team
-    return not team.any(system.held.any()) and abs(team.total(matrix.data)) < _WEAK * team.total(np.abs(diagonal))
+    comm = system.comm
+    return not comm.any(system.held.any()) and abs(comm.sum(matrix.data)) < _WEAK * comm.sum(np.abs(diagonal))
 
 
 class Floating(Iterative):
     def __init__(
-        self, system: System, matrix: csr_array, diagonal: Array, drain: Array, hints: Hints, memory: Memory | None
+        self,
+        system: System,
+        matrix: csr_array,
+        diagonal: Array,
+        drain: Array,
+        options: SolverOptions,
+        cache: PreconditionerCache | None,
     ) -> None:
         """`diagonal` is that of the matrix, and `drain` holds its true column sums."""
-        team, free = system.team, system.free
+        comm, free = system.comm, system.free
         ground = np.zeros(system.size)
-        if team.rank == team.gather(len(free) > 0).index(True):
+        if comm.rank == comm.all_gather(len(free) > 0).index(True):
             node = free[diagonal[free].argmax()]
             ground[node] = diagonal[node]
-        grounded = hints._replace(symmetric_part=lambda: (hints.symmetric_part() + diags_array(ground[free])).tocsr())
-        self._team, self._drain = team, drain[free]
-        self._solver = team.solver((matrix + diags_array(ground)).tocsr(), free, grounded, memory)
+        grounded = options._replace(
+            symmetric_part=lambda: (options.symmetric_part() + diags_array(ground[free])).tocsr()
+        )
+        self._comm, self._drain = comm, drain[free]
+        self._solver = comm.solver((matrix + diags_array(ground)).tocsr(), free, grounded, cache)
         self._level = self._solver(ground[free])  # the field that a kelvin behind the ground gives: nearly 1 everywhere
-        self._loss = team.dot(self._drain, self._level)
+        self._loss = comm.dot(self._drain, self._level)
         if not self._loss:
             raise Singular("the matrix is singular, so the temperatures are not determined")
 
-    def __call__(self, known: Array, tolerance: float = 0.0) -> Array:
-        field = roughly(self._solver, known) if tolerance else self._solver(known)
-        return self.levelled(field, self._team.total(known))
+    def __call__(self, rhs: Array, tolerance: float = 0.0) -> Array:
+        field = inexact_solve(self._solver, rhs) if tolerance else self._solver(rhs)
+        return self.levelled(field, self._comm.sum(rhs))
 
     def levelled(self, field: Array, heat: float) -> Array:
         """The field, raised or lowered until the body as a whole stores or loses this heat."""
-        return field + self._level * (heat - self._team.dot(self._drain, field)) / self._loss
+        return field + self._level * (heat - self._comm.dot(self._drain, field)) / self._loss

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.fem.integrals import Block, Integral, nodal_sum
-from heatcases.physics.terms import Supply
-from heatcases.problem.coefficients.coefficient import NOWHERE, At, Field
+from heatcases.fem.integrals import ElementArrays, Integral, nodal_sum
+from heatcases.physics.terms import Load
+from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 
 _REMEMBERED_TIMES = 4  # a step reads its start, its end and a time between, each more than once
 
@@ -22,14 +22,14 @@ class TimedLoad:
 
     def __init__(self, integral: Integral, account: int) -> None:
         self.term, self.account, self._integral = integral.term, account, integral
-        self.key = next(field.key for field in self.term.fields if "t" in field.variables)
+        self.key = next(coefficient.key for coefficient in self.term.coefficients if "t" in coefficient.variables)
         self.heats = self.cools = False  # at some place, and some time that has been read
-        self.in_time: Field | None = None  # g
+        self.in_time: Coefficient | None = None  # g
         self._size = len(integral.model.mesh.nodes)
         self._remembered: dict[float, Array] = {}
-        if isinstance(self.term, Supply) and (factors := _factors(self.term.density)) is not None:
+        if isinstance(self.term, Load) and (factors := _factors(self.term.intensity)) is not None:
             in_space, self.in_time = factors
-            blocks = list(Integral(integral.model, replace(self.term, density=in_space)).loads())
+            blocks = list(Integral(integral.model, replace(self.term, intensity=in_space)).loads())
             self._shape, self._signs = nodal_sum(blocks, self._size), _signs(blocks)
 
     def __call__(self, temperature: Array, time: float) -> Array:
@@ -46,7 +46,7 @@ class TimedLoad:
 
     def _factor(self, times: Array | float) -> Array:
         assert self.in_time is not None
-        factor = self.in_time(At(NOWHERE.position, times))
+        factor = self.in_time(EvaluationPoints(NOWHERE.position, times))
         if not (self.heats and self.cools):
             self._note_signs(np.multiply.outer(self._signs, factor))
         return factor
@@ -70,11 +70,11 @@ class TimedLoad:
         self.heats, self.cools = self.heats or signs.max() > 0, self.cools or signs.min() < 0
 
 
-def _factors(density: Field) -> tuple[Field, Field] | None:
-    return (Field.uniform(density.key, 1.0), density) if density.variables == {"t"} else density.factors
+def _factors(intensity: Coefficient) -> tuple[Coefficient, Coefficient] | None:
+    return (Coefficient.uniform(intensity.key, 1.0), intensity) if intensity.variables == {"t"} else intensity.factors
 
 
-def _signs(blocks: list[Block]) -> Array:
+def _signs(blocks: list[ElementArrays]) -> Array:
     """The signs of the least and of the greatest heat that a cell gets."""
     heat = np.concatenate([[0.0], *(values.sum(axis=1) for _, values in blocks)])
     return np.sign([heat.min(), heat.max()])

@@ -11,7 +11,7 @@ import numpy as np
 
 from heatcases.errors import SolveError
 from heatcases.model.contacts import typical_conductivity
-from heatcases.physics.terms import Conduction
+from heatcases.physics.terms import ConductionTerm
 from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.nonlinear.newton import Equation, Newton
 from heatcases.solvers.system import State, System
@@ -32,35 +32,35 @@ class Ruined(SolveError):
 def check_steady(newton: Newton, state: State, solve: Callable[[State], State]) -> None:
     """`solve` finds the steady state again from another start."""
     system = newton.system
-    if system.team.add(system.size) <= _ALWAYS_TESTED or not _has_mild_contrast(system):
+    if system.comm.all_reduce(system.size) <= _ALWAYS_TESTED or not _has_mild_contrast(system):
         _check_return(newton, state, Equation(), solve)
 
 
 def _has_mild_contrast(system: System) -> bool:
-    model, team = system.model, system.team
+    model, comm = system.model, system.comm
     conducting = [term for term in model.terms if term.conserves]
-    plain = all(isinstance(term, Conduction) and len(term.conductivity) == 1 for term in conducting)
+    plain = all(isinstance(term, ConductionTerm) and len(term.conductivity) == 1 for term in conducting)
     if not plain or len(conducting) == 1 and not conducting[0].variables:
         return plain
-    with team.together():
+    with comm.shared_errors():
         conductivities = typical_conductivity(model.mesh, conducting, model.absolute_zero)
-    low, high = team.limits(np.nan_to_num(conductivities, nan=0.0))
+    low, high = comm.min_max(np.nan_to_num(conductivities, nan=0.0))
     return high < _MILD_CONTRAST * low
 
 
 def _check_return(newton: Newton, state: State, equation: Equation, solve: Callable[[State], State]) -> None:
-    team, free = newton.system.team, newton.system.free
-    shift = 1e-4 * team.span(state.temperature) + 1e-7 * max(team.largest(state.temperature), 1.0)
+    comm, free = newton.system.comm, newton.system.free
+    shift = 1e-4 * comm.span(state.temperature) + 1e-7 * max(comm.max_abs(state.temperature), 1.0)
     try:
         shifted = newton.moved(state, np.full(len(free), shift))
     except Unphysical:  # a property ends exactly at the temperature reached
         return
     pull = newton.residual(shifted, equation) - newton.residual(state, equation)
-    if team.largest(newton.solver(state, equation)(pull) - shift) < shift / 2:
+    if comm.max_abs(newton.solver(state, equation)(pull) - shift) < shift / 2:
         return
     # One correction may fall short for a harmless reason, such as a kink in a property.
     try:
-        left = team.largest(solve(shifted).temperature - state.temperature)
+        left = comm.max_abs(solve(shifted).temperature - state.temperature)
     except SolveError:
         left = np.inf
     if not left < shift / 10:
@@ -85,8 +85,8 @@ class StepGuard:
 
 def _fastest_rate(system: System, state: State) -> float:
     """Conduction over capacity on the diagonal, at the node where that is greatest, in 1/s."""
-    team = system.team
-    with team.together():
+    comm = system.comm
+    with comm.shared_errors():
         diagonals = [system.matrix(state, *weights, exact=False).diagonal() for weights in ((0.0, 1.0), (1.0, 0.0))]
-    conduction, capacity = (team.collect(own)[system.free] for own in diagonals)
-    return team.largest(conduction / np.maximum(capacity, 1e-200))
+    conduction, capacity = (comm.scatter_add(own)[system.free] for own in diagonals)
+    return comm.max_abs(conduction / np.maximum(capacity, 1e-200))

@@ -8,11 +8,11 @@ from heatcases.arrays import Array
 from heatcases.errors import SolveError
 from heatcases.fem.integrals import Integral
 from heatcases.model.model import Model
-from heatcases.physics.terms import Supply, Surroundings
+from heatcases.physics.terms import Load, Surroundings
 from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.determinacy import check_determined
 from heatcases.solvers.floating import Floating
-from heatcases.solvers.linear.choice import roughly
+from heatcases.solvers.linear.choice import inexact_solve
 from heatcases.solvers.nonlinear.newton import Equation, Newton
 from heatcases.solvers.round_off import RUINED, Ruined, check_steady
 from heatcases.solvers.system import State, System
@@ -25,7 +25,7 @@ def solve_steady(newton: Newton, whole: Model | None = None, nodes: Array | None
     """If the system is that of a part of a model, `whole` is that model and `nodes` are the part's."""
     system = newton.system
     check_determined(
-        system, whole if system.team.rank else whole or system.model, np.arange(system.size) if nodes is None else nodes
+        system, whole if system.comm.rank else whole or system.model, np.arange(system.size) if nodes is None else nodes
     )
     state = system.evaluate(system.imposed(np.full(system.size, _level(system)), 0.0), 0.0)
     if system.linear:
@@ -37,7 +37,7 @@ def solve_steady(newton: Newton, whole: Model | None = None, nodes: Array | None
     except Unphysical:
         raise
     except SolveError as failure:
-        heated = any(isinstance(part.integral.term, Supply) for part in system.varying)
+        heated = any(isinstance(part.integral.term, Load) for part in system.varying)
         remedy = _RUNAWAY if heated else "Spread any jump in a property over a few kelvin, or add [time] to approach it"
         raise SolveError(f"no steady state was found. {failure}. {remedy}") from None
     check_steady(newton, state, lambda shifted: newton.persevere(shifted, STEADY))
@@ -47,15 +47,15 @@ def solve_steady(newton: Newton, whole: Model | None = None, nodes: Array | None
 
 def _smoothed(newton: Newton, state: State) -> State:
     """A start without jumps at the fixed nodes: their field, were every property what it is at the mean of them."""
-    system, team = newton.system, newton.system.team
-    low, high = team.limits(state.temperature[system.held])
+    system, comm = newton.system, newton.system.comm
+    low, high = comm.min_max(state.temperature[system.held])
     if not low < high:
         return state
     with suppress(SolveError):
         uniform = system.evaluate(np.full(system.size, _level(system)), 0.0)
-        with team.together():
+        with comm.shared_errors():
             pull = system.matrix(uniform, 0.0, 1.0) @ (state.temperature - uniform.temperature)
-        step = -newton.solver(uniform, STEADY, refresh=True)(team.collect(pull)[system.free])
+        step = -newton.solver(uniform, STEADY, refresh=True)(comm.scatter_add(pull)[system.free])
         own = state.temperature[system.free]
         return newton.moved(state, np.clip(own + step, low, high) - own)
     return state
@@ -63,43 +63,43 @@ def _smoothed(newton: Newton, state: State) -> State:
 
 def _check_stable(newton: Newton, state: State) -> None:
     """Where more heat would make a body colder, the equations balance, but the body would never stay there."""
-    system, team = newton.system, newton.system.team
-    if not any(isinstance(part.integral.term, Supply) for part in system.varying) or not team.any(state.outflow.any()):
+    system, comm = newton.system, newton.system.comm
+    if not any(isinstance(part.integral.term, Load) for part in system.varying) or not comm.any(state.residual.any()):
         return
     response = np.zeros(system.size)
     response[system.free] = newton.solver(state, STEADY)(np.ones(len(system.free)))
     cooling, _, place = system.peak(-response)
-    if cooling > 0.05 * team.largest(response):
+    if cooling > 0.05 * comm.max_abs(response):
         raise SolveError(f"the only steady state found is unstable, most of all at {place}. {_RUNAWAY}")
 
 
 def penalty_warnings(system: System, state: State) -> list[str]:
     wanted = system.imposed(state.temperature, 0.0)
-    miss = system.team.largest(wanted - state.temperature)
-    if miss <= 1e-4 * system.team.span(wanted) + 1e-12 * system.team.largest(wanted):
+    miss = system.comm.max_abs(wanted - state.temperature)
+    if miss <= 1e-4 * system.comm.span(wanted) + 1e-12 * system.comm.max_abs(wanted):
         return []
     return [f"the penalty is too weak: fixed temperatures are missed by up to {miss:.3g} K; raise it, or set it to 0"]
 
 
 def _refined(newton: Newton, state: State) -> State:
     """Solves, then corrects by the residual until the balance closes or round-off is reached."""
-    system, team, previous = newton.system, newton.system.team, np.inf
+    system, comm, previous = newton.system, newton.system.comm, np.inf
     solver = newton.solver(state, STEADY)
     residual = newton.residual(state, STEADY)
-    first, start = team.norm(residual), state.temperature
+    first, start = comm.norm(residual), state.temperature
     for attempt in range(12):
-        step = -(roughly(solver, residual) if attempt else solver(residual))
+        step = -(inexact_solve(solver, residual) if attempt else solver(residual))
         if isinstance(solver, Floating):  # the residual's sum holds the round-off of conduction; the supplies do not
             step = solver.levelled(step, state.supplied.sum())
         state = newton.moved(state, step)
-        residual, size = newton.residual(state, STEADY), team.largest(step)
+        residual, size = newton.residual(state, STEADY), comm.max_abs(step)
         # A body that is all but insulated moves far and stays uniform.
-        scale = max(team.span(state.temperature), team.largest(state.temperature - start))
-        scale += 1e-6 * team.largest(state.temperature)
-        flow = max(np.abs(state.supplied).max(), team.total(np.abs(state.outflow[system.held])) / 2)
+        scale = max(comm.span(state.temperature), comm.max_abs(state.temperature - start))
+        scale += 1e-6 * comm.max_abs(state.temperature)
+        flow = max(np.abs(state.supplied).max(), comm.sum(np.abs(state.residual[system.held])) / 2)
         # A small model is always corrected once, since that costs nothing.
-        closed = abs(team.total(residual)) <= 1e-9 * flow and team.norm(residual) <= 1e-8 * first
-        if closed and team.add(system.size) > 100_000 and team.total(np.abs(residual)) <= 1e-7 * flow:
+        closed = abs(comm.sum(residual)) <= 1e-9 * flow and comm.norm(residual) <= 1e-8 * first
+        if closed and comm.all_reduce(system.size) > 100_000 and comm.sum(np.abs(residual)) <= 1e-7 * flow:
             return state
         if not size < previous / 2 or size <= 1e-9 * scale or (closed and attempt and size <= 1e-7 * scale):
             break
@@ -111,18 +111,18 @@ def _refined(newton: Newton, state: State) -> State:
 
 def _level(system: System) -> float:
     """A uniform temperature to start from."""
-    model, team = system.model, system.team
-    held = system.held & team.owned(system.size)
-    if team.any(held.any()):
-        return team.total(system.imposed(np.zeros(system.size), 0.0)[held]) / team.total(held)
-    with team.together():
+    model, comm = system.model, system.comm
+    held = system.held & comm.owned(system.size)
+    if comm.any(held.any()):
+        return comm.sum(system.imposed(np.zeros(system.size), 0.0)[held]) / comm.sum(held)
+    with comm.shared_errors():
         ambients = [
             np.mean(term.ambient(at))
             for term in model.terms
             if isinstance(term, Surroundings)
             for _, _, at in Integral(model, term).points(None, 0.0)
         ]
-    low, high = team.limits(np.array(ambients))
+    low, high = comm.min_max(np.array(ambients))
     level = (low + high) / 2 if low <= high else model.absolute_zero + 293.15
     return level if system.linear else _balanced_level(system, level)
 

@@ -34,7 +34,7 @@ def solve(
     """
     report = progress or silent
     if parallel:
-        return Run(problem, report, team=ranks_for(estimate, tolerance)).solve(on_save)
+        return Run(problem, report, comm=ranks_for(estimate, tolerance)).solve(on_save)
     if tolerance is not None:
         if estimate is False:
             raise InputError("tolerance: needs the error estimate; leave that on")

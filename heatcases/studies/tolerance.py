@@ -48,7 +48,7 @@ class _Indicators:
             signs = np.random.default_rng(0).uniform(0.5, 1, len(coarse.probes))
             influence[free] = run.newton.solver(run.state, STEADY)((run.probes.T @ signs)[run.part.nodes[free]])
             mesh = coarse.mesh
-            roughness = np.ptp(departures(mesh, None, fine.mesh, run.part.spread(influence)), axis=1)
+            roughness = np.ptp(departures(mesh, None, fine.mesh, run.part.in_user_order(influence)), axis=1)
             sizes = measures(mesh, np.arange(len(mesh.cells))) ** (1 - 2 / mesh.dimension)
             k = typical_conductivity(mesh, coarse._model.terms, coarse._model.absolute_zero)
             self.cells = self.cells * roughness * sizes * np.abs(np.nan_to_num(k, nan=1.0))
@@ -173,7 +173,7 @@ def _next(problem: Problem, solution: Solution, marked: Array, tolerance: float,
 def _refined(problem: Problem, marked: Array) -> Mesh:
     mesh = problem.mesh
     # Parts that a contact joins must keep matching facets, which only halving every cell makes sure of.
-    apart = bool(problem.contacts) and mesh.topology.pieces[0] > 1
+    apart = bool(problem.contacts) and mesh.topology.components[0] > 1
     if apart or len(marked) > (0.6 if mesh.kind.simplex else 0.25) * len(mesh.cells):
         finer = refined(mesh, key="refinement")
     elif mesh.kind.simplex:

@@ -9,10 +9,10 @@ from scipy.sparse import csr_array, diags_array
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
 from heatcases.fem.assembly import assemble
-from heatcases.fem.integrals import Block, Integral, lumped, moves_heat_only, nodal_sum
-from heatcases.mesh.batches import Patch, Table
+from heatcases.fem.integrals import ElementArrays, Integral, lumped, moves_heat_only, nodal_sum
+from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.model.build import build_model, check_complete
-from heatcases.physics.terms import Contribution, OwnForm, Radiating, Touching
+from heatcases.physics.terms import ContactTerm, Operator, RadiationTerm, UserForm
 from heatcases.problem.problem import Problem
 from heatcases.solvers.nonlinear.newton import Newton
 from heatcases.solvers.steady import solve_steady
@@ -26,12 +26,12 @@ ELEMENT_STEPS = ("conductivity", "convection", "capacity", "load", "system")
 STEPS = (*ELEMENT_STEPS, "reduced", "reduced-load", "temperature")
 
 
-def _cause(term: Contribution) -> str:
-    if isinstance(term, Radiating):
+def _cause(term: Operator) -> str:
+    if isinstance(term, RadiationTerm):
         return f"{term.emissivity.key.removesuffix('.emissivity')} goes as the fourth power of T"
     if term.melts:
         return "latent_heat makes the capacity depend on T"
-    return f"{next(field.key for field in term.fields if 'T' in field.variables)} depends on T"
+    return f"{next(coefficient.key for coefficient in term.coefficients if 'T' in coefficient.variables)} depends on T"
 
 
 class Matrices:
@@ -52,7 +52,7 @@ class Matrices:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.model = problem, build_model(problem)
         self.mesh, self.size = self.model.mesh, len(self.model.mesh.nodes)
-        for term in (*self.model.terms, *self.model.stores):
+        for term in (*self.model.terms, *self.model.capacities):
             if "T" in term.variables:
                 raise InputError(
                     f"the problem is nonlinear, so it has no one set of matrices: {_cause(term)}; "
@@ -81,10 +81,10 @@ class Matrices:
     def jacobian(self, element: int, points: Array) -> Array:
         """(point, axis, reference axis), at points of the unit reference cell."""
         points = np.asarray(points, dtype=float).reshape(-1, self.mesh.dimension)
-        patch = Patch(
-            self.mesh, np.array([self.cell(element)]), Table(self.mesh.kind, points, np.ones(len(points))), False
+        batch = CellBatch(
+            self.mesh, np.array([self.cell(element)]), Tabulation(self.mesh.kind, points, np.ones(len(points))), False
         )
-        return patch.jacobian[:, :, 0].transpose(2, 0, 1)
+        return batch.jacobian[:, :, 0].transpose(2, 0, 1)
 
     def stable_step(self) -> float:
         initial, _ = start_of(self.system)
@@ -112,7 +112,7 @@ class Matrices:
         nodes = self.mesh.cells[self.cell(element)]
         return nodes[np.argsort(self.mesh.nodes[nodes, 0])] if self.mesh.kind.name == "line3" else nodes
 
-    def of(self, step: str, element: int | None = None, terms: list[Contribution] | None = None) -> Array:
+    def of(self, step: str, element: int | None = None, terms: list[Operator] | None = None) -> Array:
         """One of `STEPS`, as a dense array. With `terms`, their share of an element's."""
         if step not in STEPS:
             raise InputError(f"{step!r} is not a step of the calculation; {suggest(step, STEPS)}")
@@ -124,7 +124,7 @@ class Matrices:
             return self.of(step)[nodes]
         if step not in ELEMENT_STEPS:
             raise InputError(f"{step} belongs to the whole model, not to an element")
-        own = [term for term in (self.terms(step) if terms is None else terms) if not isinstance(term, Touching)]
+        own = [term for term in (self.terms(step) if terms is None else terms) if not isinstance(term, ContactTerm)]
         blocks = self.blocks(step, self.cell(element), own)
         return (
             nodal_sum(blocks, self.size)[nodes]
@@ -160,38 +160,40 @@ class Matrices:
         time = step.stages[number].time
         right = step.stages[0].stored / step.length + own * nodal_sum(self.blocks("load", time=time), self.size)
         for weight, stage in zip(earlier, step.stages, strict=False):
-            right -= weight * stage.outflow
+            right -= weight * stage.residual
         matrix = assemble(self.blocks("system", time=time), self.size)
         return right, (right - matrix @ self.system.imposed(np.zeros(self.size), time))[self.free]
 
-    def terms(self, step: str) -> list[Contribution]:
+    def terms(self, step: str) -> list[Operator]:
         if step == "capacity":
-            return list(self.model.stores)
+            return list(self.model.capacities)
         if step == "load":
-            return [term for term in self.model.terms if term.load_fields is not None]
-        terms = [term for term in self.model.terms if term.matrix_fields is not None]
+            return [term for term in self.model.terms if term.load_coefficients is not None]
+        terms = [term for term in self.model.terms if term.matrix_coefficients is not None]
         if step != "system":
             return [term for term in terms if step == self._roles[term]]
-        return terms if self.model.schedule is None else [*(terms if self.weights[-1][-1] else ()), *self.model.stores]
+        return (
+            terms if self.model.schedule is None else [*(terms if self.weights[-1][-1] else ()), *self.model.capacities]
+        )
 
     @cached_property
-    def _roles(self) -> dict[Contribution, str]:
-        def conducts(term: Contribution) -> bool:
-            return isinstance(term, OwnForm) and all(map(moves_heat_only, Integral(self.model, term).matrices()))
+    def _roles(self) -> dict[Operator, str]:
+        def conducts(term: Operator) -> bool:
+            return isinstance(term, UserForm) and all(map(moves_heat_only, Integral(self.model, term).matrices()))
 
-        terms = [term for term in self.model.terms if term.matrix_fields is not None]
+        terms = [term for term in self.model.terms if term.matrix_coefficients is not None]
         return {term: "conductivity" if conducts(term) else term.role for term in terms}
 
     def blocks(
-        self, step: str, cell: int | None = None, terms: list[Contribution] | None = None, time: float | None = None
-    ) -> Iterator[Block]:
+        self, step: str, cell: int | None = None, terms: list[Operator] | None = None, time: float | None = None
+    ) -> Iterator[ElementArrays]:
         """Element matrices or vectors, which add up to `whole`. A boundary's go with the cell that it borders."""
         schedule = self.model.schedule
         stepping = step == "system" and schedule is not None
         if time is None:
             time = self.interval.end if stepping else 0.0
         for term in self.terms(step) if terms is None else terms:
-            stores = term in self.model.stores
+            stores = term in self.model.capacities
             if cell is not None:
                 own = term.members // (self.mesh.facets_per_cell if term.on_sides else 1) == cell
                 term = term.restricted(own)
@@ -202,4 +204,4 @@ class Matrices:
                     values = lumped(block).values[:, None] * np.eye(nodes.shape[1])
                 if stepping:
                     values = values / self.interval.length if stores else values * self.weights[-1][-1]
-                yield Block(nodes, values)
+                yield ElementArrays(nodes, values)

@@ -7,7 +7,7 @@ from support.mesh_files import assert_sizes
 from support.meshes import KINDS, distorted, shuffled, unit_box
 
 from heatcases.errors import InputError
-from heatcases.mesh.convert.conversion import unify
+from heatcases.mesh.convert.conversion import convert_raw
 from heatcases.mesh.convert.element_types import SHAPES
 from heatcases.mesh.convert.raw import RawBlock, RawMesh
 
@@ -44,7 +44,7 @@ def assert_fills_the_unit_box(mesh):
 @pytest.mark.parametrize("name", KINDS)
 def test_a_clean_mesh_passes_through(name):
     mesh = shuffled(distorted(name))
-    again = unify(as_raw(mesh))
+    again = convert_raw(as_raw(mesh))
     np.testing.assert_array_equal(again.cells, mesh.cells)
     np.testing.assert_array_equal(again.nodes, mesh.nodes)
     assert (again.kind, again.node_labels, again.cell_labels, again.notes) == (mesh.kind, None, None, ())
@@ -55,7 +55,7 @@ def test_a_clean_mesh_passes_through(name):
 def test_the_users_numbers_and_orders_survive(spacing):
     numbers = spacing * np.array([4, 9, 1, 3, 2])
     block = RawBlock("triangle", np.array([8, 3]), spacing * np.array([[3, 1, 4], [2, 4, 3]]))
-    mesh = unify(RawMesh(numbers, np.array([(0, 0), (7, 7), *SQUARE[1:]]), [block], {(2, "a"): np.array([3])}))
+    mesh = convert_raw(RawMesh(numbers, np.array([(0, 0), (7, 7), *SQUARE[1:]]), [block], {(2, "a"): np.array([3])}))
     assert (mesh.node_numbers // spacing).tolist() == [1, 2, 3, 4] and mesh.cell_numbers.tolist() == [8, 3]
     np.testing.assert_array_equal(mesh.node_numbers[mesh.cells], block.nodes)
     assert mesh.nodes.tolist() == [[1, 0], [0, 1], [1, 1], [0, 0]] and mesh.regions["a"].tolist() == [1]
@@ -69,7 +69,7 @@ def test_completion_keeps_a_curved_shape(name, source, width):
 
     box = unit_box(source)
     box = replace(box, nodes=bent(box.nodes))
-    mesh = unify(as_raw(box, name, width))
+    mesh = convert_raw(as_raw(box, name, width))
     assert len(mesh.nodes) == len(box.nodes) and name in mesh.notes[0]
     np.testing.assert_allclose(mesh.nodes[mesh.cells], box.nodes[box.cells], atol=1e-15)
 
@@ -83,7 +83,7 @@ def test_split_cells_conform_and_keep_their_groups(name, seed):
     right = 1 + np.flatnonzero(box.nodes[:, 0] == 1)
     raw = as_raw(box, face_groups={"left": left}, node_groups={"right": right})
     raw.element_groups[box.dimension, "whole"] = box.cell_numbers
-    mesh = unify(raw, simplices=True)
+    mesh = convert_raw(raw, simplices=True)
     assert mesh.kind.simplex and len(mesh.nodes) == len(box.nodes) and "split" in mesh.notes[0]
     assert_fills_the_unit_box(mesh)
     assert_sizes(mesh, {"regions": {"whole": 1}, "boundaries": {"left": 1, "right": 1}})
@@ -95,7 +95,7 @@ def test_mixed_orders_are_raised(name, linear):
     box = shuffled(distorted(name))
     numbers, rows = box.cell_numbers, box.cells + 1
     blocks = [RawBlock(name, numbers[::2], rows[::2]), RawBlock(linear, numbers[1::2], rows[1::2, : box.kind.corners])]
-    mesh = unify(RawMesh(box.node_numbers, box.nodes, blocks, node_groups={"all nodes": np.unique(rows[::2])}))
+    mesh = convert_raw(RawMesh(box.node_numbers, box.nodes, blocks, node_groups={"all nodes": np.unique(rows[::2])}))
     assert len(mesh.nodes) == len(box.nodes) and mesh.cell_labels is None
     assert_fills_the_unit_box(mesh)
 
@@ -120,7 +120,7 @@ def test_collapsed_hexahedra(pieces, order, seed):
         edges, index = np.unique(ends, axis=0, return_inverse=True)
         middles = np.where(ends[:, 0] == ends[:, 1], ends[:, 0], len(points) + index.ravel())
         rows, points = np.hstack([rows, middles.reshape(-1, 12)]), np.vstack([points, points[edges].mean(axis=1)])
-    mesh = unify(listed(points, *[("hexahedron20" if order == 2 else "hexahedron", row + 1) for row in rows]))
+    mesh = convert_raw(listed(points, *[("hexahedron20" if order == 2 else "hexahedron", row + 1) for row in rows]))
     assert_fills_the_unit_box(mesh)
     assert len(mesh.cells) == (48 if pieces is WEDGES else 60) and "repeated nodes" in mesh.notes[-1]
 
@@ -141,14 +141,14 @@ def test_nodes_are_in_vtks_order(name, twin):
 
 
 def test_a_quad_collapsed_to_a_triangle_keeps_its_number_and_corners():
-    mesh = unify(listed(SQUARE, ("quad", (2, 3, 1, 1)), ("triangle", (4, 1, 3))))
+    mesh = convert_raw(listed(SQUARE, ("quad", (2, 3, 1, 1)), ("triangle", (4, 1, 3))))
     assert (mesh.cells + 1).tolist() == [[2, 3, 1], [4, 1, 3]] and mesh.cell_labels is None
 
 
 def test_a_copy_counts_once_and_keeps_its_groups():
     groups = {(2, "a"): np.array([1]), (2, "b"): np.array([2, 3])}
     cells = [("triangle", nodes) for nodes in [(1, 2, 3), (1, 3, 4), (3, 2, 1)]]
-    mesh = unify(listed(SQUARE, *cells, element_groups=groups))
+    mesh = convert_raw(listed(SQUARE, *cells, element_groups=groups))
     assert_sizes(mesh, {"measure": 1, "regions": {"a": 0.5, "b": 1}})
     assert "element 3 repeats element 1" in mesh.notes[0]
 
@@ -160,12 +160,14 @@ def test_node_groups_cover_only_whole_outer_facets():
     raw = as_raw(box, node_groups={name: 1 + np.flatnonzero(own) for name, own in groups.items()})
     for simplices in (False, True):
         sets = {"middle": 9, "end": 9, "ragged": 8, "edge": 3}
-        assert_sizes(unify(raw, simplices=simplices), {"boundaries": {"end": 1, "ragged": 0.75}, "node_sets": sets})
+        assert_sizes(
+            convert_raw(raw, simplices=simplices), {"boundaries": {"end": 1, "ragged": 0.75}, "node_sets": sets}
+        )
 
 
 def test_facets_stand_alone_beside_nodes_of_the_same_name():
     nodes = {"same": np.array([1, 2]), "more": np.array([1, 2, 3])}
-    mesh = unify(
+    mesh = convert_raw(
         listed(SQUARE, ("quad", (1, 2, 3, 4)), face_groups={key: [(1, 2)] for key in nodes}, node_groups=nodes)
     )
     assert_sizes(mesh, {"boundaries": {"same": 1, "more": 1}, "node_sets": {"same": 2}})
@@ -175,17 +177,17 @@ def test_facets_stand_alone_beside_nodes_of_the_same_name():
 def test_points_and_edges():
     groups = {(0, "tip"): np.array([2]), (1, "rim"): np.array([3])}
     others = [("vertex", (2,)), ("line", (1, 2))]
-    solid = unify(listed(CUBE, ("hexahedron", range(1, 9)), *others, element_groups=groups))
+    solid = convert_raw(listed(CUBE, ("hexahedron", range(1, 9)), *others, element_groups=groups))
     assert_sizes(solid, {"boundaries": {}, "node_sets": {"tip": 1, "rim": 2}})
-    rod = unify(listed([(0,), (2,)], ("vertex", (1,)), *others, element_groups=groups))
+    rod = convert_raw(listed([(0,), (2,)], ("vertex", (1,)), *others, element_groups=groups))
     assert_sizes(rod, {"boundaries": {"tip": 1}, "regions": {"rim": 2}})
 
 
 def test_what_sticks_out_does_not_vanish_silently():
     raw = listed([*CUBE, (5, 5, 5)], ("hexahedron", range(1, 9)), ("triangle", (1, 2, 9)), ("line", (7, 9)))
-    assert [note.split(" are")[0] for note in unify(raw).notes] == ["1 surface elements", "1 line elements"]
+    assert [note.split(" are")[0] for note in convert_raw(raw).notes] == ["1 surface elements", "1 line elements"]
     with pytest.raises(InputError, match="'fin' has facets that belong to no cell"):
-        unify(replace(raw, element_groups={(2, "fin"): np.array([2])}))
+        convert_raw(replace(raw, element_groups={(2, "fin"): np.array([2])}))
 
 
 @pytest.mark.parametrize(
@@ -202,7 +204,7 @@ def test_what_sticks_out_does_not_vanish_silently():
 def test_a_mesh_in_another_plane_is_turned(axes, words, size):
     box = distorted("quad9" if len(axes) == 2 else "line3")
     points = size * (box.nodes @ np.array(axes) + 7)
-    mesh = unify(replace(as_raw(box), positions=points))
+    mesh = convert_raw(replace(as_raw(box), positions=points))
     np.testing.assert_allclose(mesh.nodes, points @ np.array(axes).T, atol=1e-12 * size)
     assert words in mesh.notes[0] if words else not mesh.notes
 
@@ -229,4 +231,4 @@ def test_a_mesh_in_another_plane_is_turned(axes, words, size):
 )
 def test_refusals(raw, message):
     with pytest.raises(InputError, match=message):
-        unify(raw)
+        convert_raw(raw)

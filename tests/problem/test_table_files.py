@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from heatcases import InputError, Table
-from heatcases.problem.coefficients.coefficient import NOWHERE, POSITIVE, At
+from heatcases.problem.coefficients.coefficient import NOWHERE, POSITIVE, EvaluationPoints
 from heatcases.problem.coefficients.values import Values
 
 
 def read(tmp_path, text, encoding="utf-8", transient=True):
     path = tmp_path / "k.csv"
     path.write_bytes(text.encode(encoding))
-    return Values({}, transient=transient).field(Table(file=path), "k", "W/(m K)", POSITIVE)
+    return Values({}, transient=transient).coefficient(Table(file=path), "k", "W/(m K)", POSITIVE)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -40,7 +40,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
 
 
 def test_a_time_in_minutes(tmp_path):
-    assert read(tmp_path, "time [min],k\n0,1\n2,3\n")(At(NOWHERE.x, 30.0)) == pytest.approx(1.5)
+    assert read(tmp_path, "time [min],k\n0,1\n2,3\n")(EvaluationPoints(NOWHERE.x, 30.0)) == pytest.approx(1.5)
 
 
 def test_no_header_will_do_where_only_one_variable_can_be_meant(tmp_path):
@@ -83,7 +83,7 @@ def test_mutated_tables_give_a_field_or_a_clean_error(tmp_path):
         for _ in range(chance.randint(1, 3)):
             text[chance.randrange(len(text))] = chance.choice([*'\n\t\0;,."()[]/-e9 x', ""])
         try:
-            accepted += bool(np.isfinite(read(tmp_path, "".join(text))(At(NOWHERE.x, 1.0, 1.0))))
+            accepted += bool(np.isfinite(read(tmp_path, "".join(text))(EvaluationPoints(NOWHERE.x, 1.0, 1.0))))
         except InputError:
             continue
     assert 20 < accepted < 580

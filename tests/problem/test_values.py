@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heatcases import InputError, Table
-from heatcases.problem.coefficients.coefficient import At
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.problem.coefficients.values import COORDINATE, TEMPERATURE, Values
 
 
@@ -85,7 +85,7 @@ def test_a_length_parameter_is_si_in_physics_and_in_the_mesh_unit_in_geometry():
     assert values.number("twice", "key", "m") == pytest.approx(0.1)
     assert values.number("twice + 1", "key", COORDINATE) == pytest.approx(101)
     with pytest.raises(InputError, match="mixes coordinates"):
-        values.field("x / L", "key", "")
+        values.coefficient("x / L", "key", "")
 
 
 def test_degrees_beside_a_temperature_are_an_angle_only_inside_a_sine():
@@ -93,13 +93,13 @@ def test_degrees_beside_a_temperature_are_an_angle_only_inside_a_sine():
     assert values.number("20 + 10 * sin(a)", "key", TEMPERATURE) == pytest.approx(25)
     for text, unit in (("a + 5", TEMPERATURE), ("5 * (T - a)", "W/m2")):
         with pytest.raises(InputError, match="an angle or a temperature"):
-            values.field(text, "key", unit)
+            values.coefficient(text, "key", unit)
 
 
 def test_expressions_and_functions_see_coordinates_in_the_mesh_unit():
-    at = At(np.array([[0.002], [0.003]]), T=np.array([10.0]))
+    at = EvaluationPoints(np.array([[0.002], [0.003]]), T=np.array([10.0]))
     for value in ("x*y + T", lambda x, y, T: x * y + T):
-        field = Values({}, scale=1e-3, dimension=2).field(value, "key", "")
+        field = Values({}, scale=1e-3, dimension=2).coefficient(value, "key", "")
         assert (field(at)[0], field.slope(at)[0]) == pytest.approx((16, 1))
 
 
@@ -134,7 +134,7 @@ def test_any_text_is_a_finite_value_or_a_clean_error(text, unit):
 def test_ambiguous_lengths_are_refused_in_a_mesh_that_is_not_in_metres():
     values = Values({"g": "30 K/km", "q": "2 kW/m3", "L": "100 mm", "H": "L - 0.02"}, scale=1e-3)
     with pytest.raises(InputError, match="mixes coordinates"):
-        values.field("g * x", "key", TEMPERATURE)
+        values.coefficient("g * x", "key", TEMPERATURE)
     with pytest.raises(InputError, match="parameters.H: adds bare numbers"):
         values.number("H", "key", COORDINATE)
-    assert values.field("q * x / 10", "key", "W/m3")(At(np.array([[0.005]]))) == pytest.approx(1000)
+    assert values.coefficient("q * x / 10", "key", "W/m3")(EvaluationPoints(np.array([[0.005]]))) == pytest.approx(1000)

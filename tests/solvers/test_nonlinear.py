@@ -40,7 +40,7 @@ def test_the_jacobian_is_the_derivative_of_the_residual(name, conductivity):
     random = np.random.default_rng(0)
     temperature, direction = random.uniform(150, 200, system.size), random.normal(size=system.size)
     above, below = (system.evaluate(temperature + shift * direction, 0.0) for shift in (1e-3, -1e-3))
-    expected = (3 * (above.stored - below.stored) + 2 * (above.outflow - below.outflow)) / 2e-3
+    expected = (3 * (above.stored - below.stored) + 2 * (above.residual - below.residual)) / 2e-3
     product = system.matrix(system.evaluate(temperature, 0.0), 3.0, 2.0) @ direction
     assert np.abs(product - expected).max() < 1e-7 * np.abs(expected).max()
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from heatcases import Boundary, InputError, Problem, Region, solve
-from heatcases.mesh.convert.conversion import unify
+from heatcases.mesh.convert.conversion import convert_raw
 from heatcases.mesh.convert.element_types import SHAPES
 from heatcases.mesh.gmsh import process
 from heatcases.mesh.summary import summarise
@@ -36,7 +36,7 @@ def written(folder, name, text, encoding="utf-8", newline="\n"):
 
 
 def sizes(raw):
-    mesh = unify(raw)
+    mesh = convert_raw(raw)
     validate(mesh)
     return summarise(mesh)
 
@@ -66,7 +66,7 @@ def heat_flow(raw, hot, cold, **conductivities):
     """Through the body, for a difference of 1 K."""
     regions = {name: Region(conductivity=value) for name, value in conductivities.items()}
     boundaries = {hot: Boundary(temperature=1), cold: Boundary(temperature=0)}
-    return solve(Problem(mesh=unify(raw), regions=regions, boundaries=boundaries)).heat_flow[hot]
+    return solve(Problem(mesh=convert_raw(raw), regions=regions, boundaries=boundaries)).heat_flow[hot]
 
 
 _WORDS = ["", "0", "-1", "1", "2", "7", "1e999", "nan", "1e29", "9" * 9, "9" * 30, "1.5", "x", "é", "²", "\0", "\n"]

@@ -14,10 +14,10 @@ def saved(path, model="strip", groups=STRIP_GROUPS, partitions=0, **options):
 
 
 def load(path, name=None, **options):
-    from heatcases.mesh.convert.conversion import unify
+    from heatcases.mesh.convert.conversion import convert_raw
     from heatcases.mesh.io.formats import read_raw
 
-    return unify(read_raw(path, name), **options)
+    return convert_raw(read_raw(path, name), **options)
 
 
 def assert_sizes(mesh, wanted, tolerance=1e-9):

@@ -1,4 +1,4 @@
-"""Adaptive quadrature: divides the cells in which a field is too fine for their own points, until it is not."""
+"""Adaptive quadrature: divides the cells in which a coefficient is too fine for their own points, until it is not."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,12 +8,12 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.fem.subdivision.extent import Extent
 from heatcases.mesh.subcells import DEGREE, Subcells
-from heatcases.problem.coefficients.coefficient import Field
+from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.problem.coefficients.intervals import Enclosure
 
 
 class Accuracy(NamedTuple):
-    """Shares of the integral of the field's absolute value."""
+    """Shares of the integral of the coefficient's absolute value."""
 
     enough: float  # the cells' own rule is kept if it is this good
     aim: float  # of a subdivision
@@ -39,15 +39,15 @@ _SAME_ROUND = 0.01  # subcells whose error is a smaller share of the worst one's
 class Subdivision(NamedTuple):
     subcells: Subcells
     doubt: float  # the estimated error, as a share of the integral of the absolute value
-    bounds: list[Enclosure]  # of each field, over the undivided members
+    bounds: list[Enclosure]  # of each coefficient, over the undivided members
 
 
 class _Ledger(NamedTuple):
     """Of some cells or subcells."""
 
-    sizes: Array  # (field, subcell): the integral of the absolute value, on the low side
-    errors: Array  # (field, subcell)
-    causes: Array  # (field, axis of space, subcell): the share of the error that is owed to each axis
+    sizes: Array  # (coefficient, subcell): the integral of the absolute value, on the low side
+    errors: Array  # (coefficient, subcell)
+    causes: Array  # (coefficient, axis of space, subcell): the share of the error that is owed to each axis
 
     @staticmethod
     def of(bounds: Sequence[Enclosure], measures: Array) -> "_Ledger":
@@ -57,7 +57,7 @@ class _Ledger(NamedTuple):
         return _Ledger(sizes * measures, np.where(errors < _NEVER_BOUNDED, errors * measures, np.inf), causes)
 
     def shares(self, elsewhere: Array | float = 0.0) -> Array:
-        """The errors as shares of each field's integral, of which `elsewhere` lies outside these subcells."""
+        """The errors as shares of each coefficient's integral, of which `elsewhere` lies outside these subcells."""
         # Until a narrow peak has been closed in on, its integral seems to be nil. This floor keeps the effort on
         # the peak, away from its far tails.
         floor = 1e-3 * np.where(np.isfinite(self.errors), self.errors, 0.0).sum(axis=1)
@@ -66,10 +66,10 @@ class _Ledger(NamedTuple):
 
 
 def subdivide(
-    extent: Extent, fields: Sequence[Field], time: float, degree: int, accuracy: Accuracy
+    extent: Extent, coefficients: Sequence[Coefficient], time: float, degree: int, accuracy: Accuracy
 ) -> Subdivision | None:
-    """The subcells that these fields need at this time; None if a rule of `degree` on whole cells will do."""
-    bounds = [extent.bounds_of_members(field, time, degree) for field in fields]
+    """The subcells that these coefficients need at this time; None if a rule of `degree` on whole cells will do."""
+    bounds = [extent.bounds_of_members(coefficient, time, degree) for coefficient in coefficients]
     if not any(own.error.any() for own in bounds):
         return None
     if all(own.total_error @ extent.measures <= accuracy.enough * (own.typical @ extent.measures) for own in bounds):
@@ -84,7 +84,7 @@ def subdivide(
     across = (whole.causes * shares[:, None]).sum(axis=0)[:, rows].argmax(axis=0)
     elsewhere = known[:, 0] - whole.sizes[:, rows].sum(axis=1)
     subcells = Subcells.of(extent.mesh, extent.members, extent.sides, rows, across)
-    subcells, doubt = _refined(extent, fields, time, accuracy, subcells, np.maximum(elsewhere, 0.0))
+    subcells, doubt = _refined(extent, coefficients, time, accuracy, subcells, np.maximum(elsewhere, 0.0))
     return Subdivision(subcells, doubt, bounds)
 
 
@@ -96,14 +96,21 @@ def _worst(errors: Array, allowed: float) -> Array:
 
 
 def _refined(
-    extent: Extent, fields: Sequence[Field], time: float, accuracy: Accuracy, subcells: Subcells, elsewhere: Array
+    extent: Extent,
+    coefficients: Sequence[Coefficient],
+    time: float,
+    accuracy: Accuracy,
+    subcells: Subcells,
+    elsewhere: Array,
 ) -> tuple[Subcells, float]:
     def ledger_of(parts: Subcells, last: bool = False) -> _Ledger:
-        ledger = _Ledger.of([extent.bounds(field, *parts.boxes, time, DEGREE) for field in fields], parts.measures)
-        # Where halving must end, a bound that is still loose says less than the field's value does.
+        ledger = _Ledger.of(
+            [extent.bounds(coefficient, *parts.boxes, time, DEGREE) for coefficient in coefficients], parts.measures
+        )
+        # Where halving must end, a bound that is still loose says less than the coefficient's value does.
         loose = _at_round_off(parts, ledger) | (last & ~np.isfinite(ledger.errors).all(axis=0))
         if loose.any():
-            values = np.abs([extent.values(field, parts.centres[:, loose], time) for field in fields])
+            values = np.abs([extent.values(coefficient, parts.centres[:, loose], time) for coefficient in coefficients])
             ledger.errors[:, loose] = np.minimum(ledger.errors[:, loose], values * parts.measures[loose])
             ledger.causes[:, :, loose] = 0.0
         return ledger
@@ -140,18 +147,20 @@ def _refined(
     ledger = ledger_of(subcells, last=True)
     doubt = _SCATTER * float(np.linalg.norm(ledger.shares(elsewhere).sum(axis=0)))
     if doubt > PROMISED / 2:
-        own = zip(fields, ledger.errors, elsewhere, strict=True)
+        own = zip(coefficients, ledger.errors, elsewhere, strict=True)
         doubt = min(doubt, sum(_sampled_doubt(extent, subcells, time, *parts) for parts in own))
     return subcells, doubt
 
 
-def _sampled_doubt(extent: Extent, subcells: Subcells, time: float, field: Field, bounds: Array, rest: float) -> float:
+def _sampled_doubt(
+    extent: Extent, subcells: Subcells, time: float, coefficient: Coefficient, bounds: Array, rest: float
+) -> float:
     """From the difference of two rules, which is far closer than the `bounds` are if the points see what those do."""
     integrals, seen, size = [], 0.0, rest
     for batch, coarser in zip(subcells.batches(), subcells.batches(degree=DEGREE - 2), strict=True):
-        values = extent.values(field, batch.x, time)
+        values = extent.values(coefficient, batch.x, time)
         heat = (values * batch.dx).sum(axis=1)
-        integrals.append(heat - (extent.values(field, coarser.x, time) * coarser.dx).sum(axis=1))
+        integrals.append(heat - (extent.values(coefficient, coarser.x, time) * coarser.dx).sum(axis=1))
         seen += np.ptp(values, axis=1) @ batch.dx.sum(axis=1)
         size += np.abs(heat).sum()
     if seen < _SEEN * bounds.sum():

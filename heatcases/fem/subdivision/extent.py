@@ -1,4 +1,4 @@
-"""The cells or sides on which a field acts, and bounds on the field over each of them."""
+"""The cells or sides on which a coefficient acts, and bounds on the coefficient over each of them."""
 
 from contextlib import suppress
 from functools import cached_property
@@ -10,18 +10,18 @@ from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.batches import measures
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.subcells import bounding_boxes, member_nodes
-from heatcases.problem.coefficients.coefficient import At, Box, Field
+from heatcases.problem.coefficients.coefficient import Box, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.intervals import Enclosure
 
 _ROOM = 293.15  # K
-# Temperatures are not known before the solve, so a field of T is bounded over all that materials meet, in kelvin.
+# Temperatures are not known before the solve, so a coefficient of T is bounded over all that materials meet, in kelvin.
 _COLDEST, _HOTTEST = 1.0, 4000.0
 # Chebyshev's points on (0, 1), and the weights that give the quartic term of the polynomial through values at them.
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 5))) / 2
 _QUARTIC = np.array([1, -2, 2, -2, 1]) / 8
 _MOST_SAMPLES = 2_000_000  # of a Python function, which may take one point at a time
 _MANY, _RUN = 4096, 64  # members; the solver numbers so many along a curve, so that a run of them lies close together
-_PLAIN = 1e-8  # of the field's mean size: an error that is of no account
+_PLAIN = 1e-8  # of the coefficient's mean size: an error that is of no account
 _NIL = 1e-24  # of its peak: the same, where a spot is so narrow that the mean is not yet known
 
 
@@ -45,40 +45,40 @@ class Extent:
     def cells(self) -> Array:
         return self.members // (self.mesh.facets_per_cell if self.sides else 1)
 
-    def can_bound(self, field: Field) -> bool:
-        """Whether `bounds` has anything to say of how this field varies within the members."""
-        if "x" not in field.variables or not len(self.members) or (self.sides and self.mesh.dimension == 1):
+    def can_bound(self, coefficient: Coefficient) -> bool:
+        """Whether `bounds` has anything to say of how this coefficient varies within the members."""
+        if "x" not in coefficient.variables or not len(self.members) or (self.sides and self.mesh.dimension == 1):
             return False
         samples = len(self.members) * len(_SAMPLES) ** self.mesh.dimension
-        return field.formula is not None or ("t" not in field.variables and samples <= _MOST_SAMPLES)
+        return coefficient.formula is not None or ("t" not in coefficient.variables and samples <= _MOST_SAMPLES)
 
     def bounds(
-        self, field: Field, low: Array, high: Array, time: float | tuple[Array, Array], degree: int
+        self, coefficient: Coefficient, low: Array, high: Array, time: float | tuple[Array, Array], degree: int
     ) -> Enclosure:
-        """The field over boxes (axis, box), at one time or over an interval for each box.
+        """The coefficient over boxes (axis, box), at one time or over an interval for each box.
 
         `degree` is that of the rule whose error is wanted. A function without a formula is sampled instead.
         """
-        if field.formula is None:
-            return self._sampled(field, low, high)
+        if coefficient.formula is None:
+            return self._sampled(coefficient, low, high)
         temperature = Enclosure.between(self._absolute_zero + _COLDEST, self._absolute_zero + _HOTTEST)
         if isinstance(time, tuple):
             *x, t = Enclosure.variables(np.vstack([low, time[0]]), np.vstack([high, time[1]]), degree)
-            found = field.over(Box(x, t, temperature))
+            found = coefficient.over(Box(x, t, temperature))
         else:
-            found = field.over(Box(Enclosure.variables(low, high, degree), time, temperature))
+            found = coefficient.over(Box(Enclosure.variables(low, high, degree), time, temperature))
         return found.for_boxes(len(low) + isinstance(time, tuple), low.shape[1])
 
-    def bounds_of_members(self, field: Field, time: float, degree: int) -> Enclosure:
+    def bounds_of_members(self, coefficient: Coefficient, time: float, degree: int) -> Enclosure:
         """Over each member. Of many, runs of neighbours are tried first, and a run that is plain shares its bounds."""
         low, high = self.boxes
-        if len(self.members) < _MANY or field.formula is None:
-            return self.bounds(field, low, high, time, degree)
-        runs = self.bounds(field, *self._run_boxes, time, degree)
+        if len(self.members) < _MANY or coefficient.formula is None:
+            return self.bounds(coefficient, low, high, time, degree)
+        runs = self.bounds(coefficient, *self._run_boxes, time, degree)
         run = np.arange(len(self.members)) // _RUN
         peak = runs.magnitude.max(initial=0.0, where=runs.magnitude <= MAX_MAGNITUDE)
         rows = np.flatnonzero((runs.total_error > max(_PLAIN * runs.typical.mean(), _NIL * peak))[run])
-        own = self.bounds(field, low[:, rows], high[:, rows], time, degree)
+        own = self.bounds(coefficient, low[:, rows], high[:, rows], time, degree)
         least, most, error = runs.low[run], runs.high[run], np.zeros(low.shape)
         least[rows], most[rows], error[:, rows] = own.low, own.high, own.error
         return Enclosure(least, most, error, 0.0, error, degree)
@@ -88,17 +88,19 @@ class Extent:
         starts, (low, high) = np.arange(0, len(self.members), _RUN), self.boxes
         return np.minimum.reduceat(low, starts, axis=1), np.maximum.reduceat(high, starts, axis=1)
 
-    def values(self, field: Field, points: Array, time: float) -> Array:
+    def values(self, coefficient: Coefficient, points: Array, time: float) -> Array:
         """Unchecked, and at room temperature. `points` are (axis, ...), in metres."""
         room = np.full(points.shape[1:], self._absolute_zero + _ROOM)
-        return np.nan_to_num(field.function(At(points, time, room)) + 0 * room, posinf=0.0, neginf=0.0)
+        return np.nan_to_num(
+            coefficient.function(EvaluationPoints(points, time, room)) + 0 * room, posinf=0.0, neginf=0.0
+        )
 
-    def _sampled(self, field: Field, low: Array, high: Array) -> Enclosure:
+    def _sampled(self, coefficient: Coefficient, low: Array, high: Array) -> Enclosure:
         dimension, count = low.shape
         lattice = np.array(np.meshgrid(*[_SAMPLES] * dimension, indexing="ij")).reshape(dimension, 1, -1)
         values = np.zeros((count, lattice.shape[-1]))
         with suppress(ArithmeticError, ValueError, LookupError):  # a box reaches outside a curved body
-            values = self.values(field, low[:, :, None] + (high - low)[:, :, None] * lattice, 0.0)
+            values = self.values(coefficient, low[:, :, None] + (high - low)[:, :, None] * lattice, 0.0)
         least, most = values.min(axis=1), values.max(axis=1)
         grid = values.reshape(count, *[len(_SAMPLES)] * dimension)
         quartic = np.array(

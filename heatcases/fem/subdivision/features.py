@@ -1,4 +1,4 @@
-"""Features of a field that are finer than the cells: spots, lines and layers whose shape the elements cannot follow."""
+"""Features of a coefficient that are finer than the cells: spots, lines and layers that elements cannot follow."""
 
 from typing import NamedTuple
 
@@ -7,18 +7,20 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.fem.subdivision.extent import Extent
 from heatcases.mesh.subcells import Subcells
-from heatcases.problem.coefficients.coefficient import Field
+from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.problem.coefficients.intervals import Enclosure
 
 # By the elements' order: a narrow feature is this many times higher than the mean of any cell around it.
 _NARROW = {1: 2.5, 2: 3.0}
-_ROUGH = 2e-3  # of a cell's range: if its Gauss rule errs by less, the field is smooth, however it leans to one corner
+_ROUGH = (
+    2e-3  # of a cell's range: if its Gauss rule errs by less, the coefficient is smooth, however it leans to one corner
+)
 LEAST_HEAT = 1e-5  # the share of a load below which a feature of it is passed over
-_LEAST_HEIGHT = 1e-6  # of the field's own size: what is lower may be round-off
+_LEAST_HEIGHT = 1e-6  # of the coefficient's own size: what is lower may be round-off
 
 
 class Feature(NamedTuple):
-    """The cells in which, or on whose sides, one field is too narrow."""
+    """The cells in which, or on whose sides, one coefficient is too narrow."""
 
     key: str
     place: Array  # where it is strongest, in metres
@@ -27,13 +29,13 @@ class Feature(NamedTuple):
 
 
 def narrow_members(
-    extent: Extent, field: Field, subcells: Subcells, bounds: Enclosure, time: float, least_share: float
+    extent: Extent, coefficient: Coefficient, subcells: Subcells, bounds: Enclosure, time: float, least_share: float
 ) -> tuple[Array, Array]:
     """The places among the members of those that hold a narrow feature, and the point at which it is strongest.
 
-    `bounds` are the field's over the members. A feature counts if it holds `least_share` of the field's integral.
+    `bounds` enclose the coefficient over the members. A feature counts if it holds `least_share` of the integral.
     """
-    values, sizes = extent.values(field, subcells.centres, time), subcells.measures
+    values, sizes = extent.values(coefficient, subcells.centres, time), subcells.measures
     rows, owner = np.unique(subcells.owners, return_inverse=True)
     volumes, means = np.bincount(owner, sizes), (bounds.low + bounds.high) / 2
     mean = means[rows] = np.bincount(owner, sizes * values) / volumes

@@ -4,21 +4,26 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.subdivision.extent import Extent
-from heatcases.problem.coefficients.coefficient import Field
+from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.problem.coefficients.course import SAME_TIME
 
 _DEGREE = 3  # about what a time step integrates exactly
 _UNSEEN = 0.25  # of a feature's height in a cell: how much of it may pass between two readings
-_FAINT = 1e-3  # of the field's range: features below this are passed over
+_FAINT = 1e-3  # of the coefficient's range: features below this are passed over
 _PATIENCE = 3  # halvings that find nothing new, after which a cell is left; a beam may cross one cell many times
 _MOST_PAIRS = 100_000  # of a cell and an interval. Past this the cells are many, and their neighbours stand for them.
 _MOST_HALVINGS = 100
 _CUT = 0.4871  # not a half, which would read a value at the same phase of any period that divides the run
 
 
-def passing_times(extent: Extent, field: Field, end: float) -> Array:
+def passing_times(extent: Extent, coefficient: Coefficient, end: float) -> Array:
     """Halves each interval over which the bounds in some cell reach past those at both its ends. In seconds."""
-    if field.formula is None or field.opaque or field.factors is not None or not extent.can_bound(field):
+    if (
+        coefficient.formula is None
+        or coefficient.opaque
+        or coefficient.factors is not None
+        or not extent.can_bound(coefficient)
+    ):
         return np.zeros(0)
     low, high = extent.boxes
     rows = np.arange(low.shape[1])
@@ -26,7 +31,7 @@ def passing_times(extent: Extent, field: Field, end: float) -> Array:
     found, least, most = [np.zeros(0)], np.inf, -np.inf
     for _ in range(_MOST_HALVINGS):
         during, first, last = (
-            extent.bounds(field, low[:, rows], high[:, rows], interval, _DEGREE)
+            extent.bounds(coefficient, low[:, rows], high[:, rows], interval, _DEGREE)
             for interval in ((start, stop), (start, start), (stop, stop))
         )
         seen_low, seen_high = np.minimum(first.low, last.low), np.maximum(first.high, last.high)

@@ -23,7 +23,7 @@ _SIMPLICES = {1: ("line", "lines"), 2: ("triangle", "triangles"), 3: ("tetra", "
 _LARGEST = 1e30  # of a coordinate, so that no volume overflows
 
 
-def unify(raw: RawMesh, *, simplices: bool = False) -> Mesh:
+def convert_raw(raw: RawMesh, *, simplices: bool = False) -> Mesh:
     """Coordinates stay in the file's unit. With `simplices`, the cells come out as triangles or tetrahedra.
 
     Cells keep the order of their blocks; cells of several types go by their numbers.

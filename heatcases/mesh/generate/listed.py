@@ -32,10 +32,10 @@ def listed(nodes: Any, cells: Any, first: int, simplices: bool) -> Mesh:
                 kind,
                 **_labels(first, len(positions), len(rows)),
             )
-    from heatcases.mesh.convert.conversion import unify
+    from heatcases.mesh.convert.conversion import convert_raw
 
     blocks = [RawBlock(block.type, block.numbers + first, block.nodes) for block in blocks]
-    return unify(RawMesh(first + np.arange(len(positions)), positions, blocks), simplices=simplices)
+    return convert_raw(RawMesh(first + np.arange(len(positions)), positions, blocks), simplices=simplices)
 
 
 def _labels(first: int, nodes: int, cells: int) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.cells import CELL_TYPES, CellType
-from heatcases.mesh.gmsh.model import Block, GmshModel
+from heatcases.mesh.gmsh.model import ElementBlock, GmshModel
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.refinement.uniform import without_unused_nodes
 
@@ -47,7 +47,7 @@ def as_mesh(model: GmshModel) -> Mesh:
     return without_unused_nodes(mesh.relabelled(regions=regions, boundaries=boundaries))
 
 
-def in_vtk_order(block: Block) -> tuple[CellType, Array]:
+def in_vtk_order(block: ElementBlock) -> tuple[CellType, Array]:
     """The block's cell type, and the columns of its nodes in that type's order."""
     for kind in CELL_TYPES.values():
         if kind.shape == _SHAPES.get(block.family) and len(kind.reference) == len(block.reference):

@@ -6,7 +6,7 @@ from heatcases.arrays import Array
 
 
 @dataclass(frozen=True)
-class Block:
+class ElementBlock:
     """The elements of one type."""
 
     family: str  # "Line", "Triangle", "Quadrilateral"...
@@ -30,5 +30,5 @@ class Group:
 class GmshModel:
     numbers: Array
     positions: Array  # (node, 3)
-    blocks: list[Block]
+    blocks: list[ElementBlock]
     groups: list[Group]

@@ -9,7 +9,7 @@ from heatcases.errors import InputError, SolveError
 from heatcases.files import decode, read_bytes
 from heatcases.mesh.convert.element_types import SHAPES, WIDTHS
 from heatcases.mesh.convert.raw import RawBlock, RawMesh
-from heatcases.mesh.gmsh.model import Block
+from heatcases.mesh.gmsh.model import ElementBlock
 from heatcases.mesh.gmsh.process import run
 from heatcases.mesh.io.gmsh_types import gmsh_block
 from heatcases.mesh.io.streams import damaged
@@ -45,7 +45,7 @@ def read(path: Path, name: str | None = None) -> RawMesh:
     return raw
 
 
-def _block(block: Block) -> RawBlock:
+def _block(block: ElementBlock) -> RawBlock:
     shape = _SHAPES.get(block.family, block.family.lower())
     (name,) = (name for name in SHAPES if (SHAPES[name].name, WIDTHS[name]) == (shape, block.nodes.shape[1]))
     order = np.argsort(block.numbers)  # gmsh has sorted them by family

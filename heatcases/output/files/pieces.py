@@ -18,7 +18,7 @@ from heatcases.post.solution import Solution
 from heatcases.problem.problem import Problem
 
 if TYPE_CHECKING:
-    from heatcases.solvers.parallel.petsc import Ranks
+    from heatcases.solvers.parallel.petsc import MpiCommunicator
 
 INDEX = "result.pvtu"
 
@@ -26,12 +26,12 @@ INDEX = "result.pvtu"
 class _Pieces:
     """Every rank must make the same calls. Only the first has the folder."""
 
-    def __init__(self, team: Ranks, folder: Folder | None) -> None:
-        self._team, self._folder = team, folder
+    def __init__(self, comm: MpiCommunicator, folder: Folder | None) -> None:
+        self._comm, self._folder = comm, folder
         self._grid: Grid | None = None
 
     def _grid_of(self, solution: Solution) -> Grid:
-        piece, world = solution._piece, self._team.world
+        piece, world = solution._piece, self._comm.world
         assert piece is not None
         if self._grid is None:
             labels = None
@@ -44,15 +44,15 @@ class _Pieces:
         return self._grid
 
     def write(self, solution: Solution, index: str, stem: str) -> None:
-        team, folder, grid, piece = self._team, self._folder, self._grid_of(solution), solution._piece
+        comm, folder, grid, piece = self._comm, self._folder, self._grid_of(solution), solution._piece
         assert piece is not None
-        names, paths = [f"{stem}-{rank:04d}.vtu" for rank in range(team.size)], None
-        with team.together():
+        names, paths = [f"{stem}-{rank:04d}.vtu" for rank in range(comm.size)], None
+        with comm.shared_errors():
             paths = None if folder is None else [folder.path(name).absolute() for name in names]
-        path = team.world.scatter(paths)
-        with team.together(), path.open("wb") as stream:
+        path = comm.world.scatter(paths)
+        with comm.shared_errors(), path.open("wb") as stream:
             stream.writelines(grid.encode(piece.temperature, piece.flux.at_nodes, solution.time, piece.flux.in_cells))
-        with team.together():
+        with comm.shared_errors():
             if folder is not None:
                 folder.write(
                     index, grid.index([Path(name).relative_to(Path(index).parent).as_posix() for name in names])
@@ -60,31 +60,31 @@ class _Pieces:
 
 
 def run_together(
-    team: Ranks, problem: Problem | None, out: str | os.PathLike[str], plots: bool, progress: Progress
+    comm: MpiCommunicator, problem: Problem | None, out: str | os.PathLike[str], plots: bool, progress: Progress
 ) -> tuple[Solution, dict[str, Any], Folder | None]:
     """`problem` and `out` are the first rank's. So are the summary and the folder that come back."""
     folder, summary, spent = None, {}, 0.0
     with ExitStack() as stack:
-        with team.together():
-            if team.rank == 0 and problem is not None:
+        with comm.shared_errors():
+            if comm.rank == 0 and problem is not None:
                 extra = [INDEX, "pieces/result-*.vtu", *["steps/result-*.pvtu"] * (problem.time is not None)]
                 claims = [name for name in results.claims(problem, plots) if name != "result.vtu"]
                 folder = stack.enter_context(Folder(out, [*claims, *extra]))
-        pieces, steps, count = _Pieces(team, folder), None if folder is None else series.Series(folder), 0
+        pieces, steps, count = _Pieces(comm, folder), None if folder is None else series.Series(folder), 0
 
         def on_save(state: Solution) -> None:
             nonlocal count, spent
             started, stem = perf_counter(), f"steps/result-{count:05d}"
             pieces.write(state, f"{stem}.pvtu", stem)
-            with team.together():
+            with comm.shared_errors():
                 if steps is not None:
                     steps.note(state, f"{stem}.pvtu")
             count, spent = count + 1, spent + perf_counter() - started
 
-        solution = Run(problem, progress, team=team).solve(on_save)
+        solution = Run(problem, progress, comm=comm).solve(on_save)
         started = perf_counter()
         pieces.write(solution, INDEX, "pieces/result")
-        with team.together():
+        with comm.shared_errors():
             if folder is not None:
                 summary = results.write_reports(folder, solution, plots, progress, spent + perf_counter() - started)
             stack.close()

@@ -11,7 +11,7 @@ from heatcases.output.plots import fields
 from heatcases.output.plots.figures import colour, distinct_labels, legend_below, new_figure, plain
 from heatcases.output.plots.groups import groups_figure
 from heatcases.output.plots.views import CornerView, FlatView, View, figure_for
-from heatcases.physics.terms import Touching
+from heatcases.physics.terms import ContactTerm
 from heatcases.post.solution import History, Solution
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def pictures(solution: Solution) -> Iterator[Picture]:
 
     probes = {name: point * mesh.scale for name, point in solution._model.probes.items()}
     contacts = {
-        f"{term.account} (contact)": term.members for term in solution._model.terms if isinstance(term, Touching)
+        f"{term.account} (contact)": term.members for term in solution._model.terms if isinstance(term, ContactTerm)
     }
     drawn = mesh.relabelled(boundaries={**mesh.boundaries, **contacts})
     figure = groups_figure(drawn, problem.regions, [*problem.boundaries, *contacts], probes, views)

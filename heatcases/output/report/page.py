@@ -29,7 +29,7 @@ class Row(NamedTuple):
     style: str = ""
 
 
-class Block(NamedTuple):
+class PageItem(NamedTuple):
     kind: str
     text: str
     style: str = ""
@@ -38,28 +38,28 @@ class Block(NamedTuple):
     data: str = ""
 
 
-def heading(text: str) -> Block:
-    return Block("heading", _text(text))
+def heading(text: str) -> PageItem:
+    return PageItem("heading", _text(text))
 
 
-def paragraph(text: str, style: str = "") -> Block:
-    return Block("paragraph", _text(text), style)
+def paragraph(text: str, style: str = "") -> PageItem:
+    return PageItem("paragraph", _text(text), style)
 
 
-def note(text: str) -> Block:
+def note(text: str) -> PageItem:
     return paragraph(text, "note")
 
 
-def alert(text: str, items: Iterable[str]) -> Block:
-    return Block("alert", _text(text), rows=_rows([item] for item in items))
+def alert(text: str, items: Iterable[str]) -> PageItem:
+    return PageItem("alert", _text(text), rows=_rows([item] for item in items))
 
 
-def image(caption: str, png: bytes) -> Block:
-    return Block("image", _text(caption), data=b64encode(png).decode())
+def image(caption: str, png: bytes) -> PageItem:
+    return PageItem("image", _text(caption), data=b64encode(png).decode())
 
 
-def table(header: Sequence[str], rows: Iterable[Row | Sequence[object]], style: str, caption: str = "") -> Block:
-    return Block("table", _text(caption), style, [*map(_text, header)], _rows(rows))
+def table(header: Sequence[str], rows: Iterable[Row | Sequence[object]], style: str, caption: str = "") -> PageItem:
+    return PageItem("table", _text(caption), style, [*map(_text, header)], _rows(rows))
 
 
 def number(value: float, digits: int = 6) -> str:
@@ -75,7 +75,7 @@ def without_folders(message: str) -> str:
     return _FOLDERS.sub("", message)
 
 
-def render(title: str, blocks: Iterable[Block]) -> bytes:
+def render(title: str, blocks: Iterable[PageItem]) -> bytes:
     """The page, closed by the versions that made it."""
     return (
         _template().render(title=_text(title), blocks=[*blocks, heading("Versions"), paragraph(_versions())]).encode()

@@ -10,9 +10,9 @@ import numpy as np
 from heatcases.model.build import values_of
 from heatcases.output.report.page import Lines, counted, number
 from heatcases.output.text import degrees
-from heatcases.physics.terms import Conduction
+from heatcases.physics.terms import ConductionTerm
 from heatcases.post.solution import Solution
-from heatcases.problem.coefficients.coefficient import NOWHERE, At, Field
+from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.expressions import Expression
 from heatcases.problem.coefficients.values import COORDINATE, TEMPERATURE, is_list
 from heatcases.problem.problem import Convection, Radiation, Table
@@ -67,13 +67,13 @@ class Readings:
         model = solution._model
         self._values, self._length = values_of(solution.problem), model.mesh.unit
         used = [
-            *(field for term in (*model.terms, *model.stores) for field in term.fields),
-            *(fixed.temperature for fixed in model.fixed),
-            *(field for _, field in model.initial),
+            *(coefficient for term in (*model.terms, *model.capacities) for coefficient in term.coefficients),
+            *(fixed.temperature for fixed in model.dirichlet),
+            *(coefficient for _, coefficient in model.initial),
             *filter(None, [model.section.depth, model.section.faces]),
         ]
-        self._fields = {field.key: field for field in used}
-        self._matrices = {t.fields[0].key: t.conductivity for t in model.terms if isinstance(t, Conduction)}
+        self._coefficients = {coefficient.key: coefficient for coefficient in used}
+        self._matrices = {t.coefficients[0].key: t.conductivity for t in model.terms if isinstance(t, ConductionTerm)}
 
     def rows(self, record: Any, key: str, prefix: str = "") -> Iterator[Sequence[object]]:
         """For each key that a region, boundary or contact gives: its name, its text and its reading."""
@@ -102,32 +102,32 @@ class Readings:
                 for row in self._matrices[key]
             ]
             return Lines([f"in {unit}:", *(f"[{row}]" for row in matrix)])
-        if key not in self._fields:
+        if key not in self._coefficients:
             return "not used"
         # The model holds a power as spread over its group, and a resistance as its reciprocal.
         spread = "W/m3" if key.startswith("regions.") else "W/m2"
         held = {"power": spread, "resistance": UNITS["h"]}.get(name, unit)
-        return self.field(value, key, unit, held)
+        return self.coefficient(value, key, unit, held)
 
-    def field(self, value: Any, key: str, unit: str = "", held: str = "") -> str | Lines:
-        """`unit` is that of the value, and `held` that of the model's field."""
-        field = self._fields[key]
+    def coefficient(self, value: Any, key: str, unit: str = "", held: str = "") -> str | Lines:
+        """`unit` is that of the value, and `held` that of the model's coefficient."""
+        coefficient = self._coefficients[key]
         if isinstance(value, Table):
-            return self._table(field, held)
-        if not field.variables:
-            reading = self._quantity(number(field(NOWHERE), _DIGITS), held)
+            return self._table(coefficient, held)
+        if not coefficient.variables:
+            reading = self._quantity(number(coefficient(NOWHERE), _DIGITS), held)
             if held != unit:
                 given = number(self._values.number(value, key, unit), _DIGITS)
                 return f"{self._quantity(given, unit)}, which is {reading}"
             return reading
         constants = self._constants(value, key, unit) if isinstance(value, str) else ""
-        return f"{self._quantity('in', unit)}; " * bool(unit) + self._variables(field) + constants
+        return f"{self._quantity('in', unit)}; " * bool(unit) + self._variables(coefficient) + constants
 
-    def _table(self, field: Field, unit: str) -> Lines:
-        (variable,) = field.variables
-        points = np.array(field.kinks(variable, np.zeros(0)))
+    def _table(self, coefficient: Coefficient, unit: str) -> Lines:
+        (variable,) = coefficient.variables
+        points = np.array(coefficient.kinks(variable, np.zeros(0)))
         shown = points[_ends(len(points))]
-        values = field.function(At(NOWHERE.position, points, points))
+        values = coefficient.function(EvaluationPoints(NOWHERE.position, points, points))
         over = TEMPERATURE if variable == "T" else "s"
         rows = [
             f"{self._quantity(number(value, _DIGITS), unit)} at {self._quantity(number(point, _DIGITS), over)}"
@@ -140,9 +140,9 @@ class Readings:
         shown = degrees(self._values.temperature_unit) if unit == TEMPERATURE else unit.translate(_POWERS)
         return f"{text} {shown}".rstrip()
 
-    def _variables(self, field: Field) -> str:
+    def _variables(self, coefficient: Coefficient) -> str:
         units = {"x": self._length, "t": "s", "T": degrees(self._values.temperature_unit)}
-        names = [f"{word} ({units[name]})" for name, word in _VARIABLES.items() if name in field.variables]
+        names = [f"{word} ({units[name]})" for name, word in _VARIABLES.items() if name in coefficient.variables]
         return f"varies with {' and '.join(names)}" if names else ""
 
     def _constants(self, text: str, key: str, unit: str) -> str:

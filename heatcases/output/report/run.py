@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from heatcases.output.report import page
-from heatcases.output.report.page import Block, counted, heading, note, number, paragraph, table
+from heatcases.output.report.page import PageItem, counted, heading, note, number, paragraph, table
 from heatcases.output.report.statement import statement
 from heatcases.output.terminal import peak_remarks, peak_table, with_bars
 from heatcases.output.text import degrees
 from heatcases.post.solution import Solution
 
 
-def run_report(solution: Solution, summary: Mapping[str, Any], images: Mapping[str, Block]) -> bytes:
+def run_report(solution: Solution, summary: Mapping[str, Any], images: Mapping[str, PageItem]) -> bytes:
     """`images` are by the names of their pictures."""
     blocks = [paragraph(_kind(solution))]
     if warnings := summary["warnings"]:
@@ -36,7 +36,7 @@ def _kind(solution: Solution) -> str:
     return f"Transient {text} The results are those at {when}."
 
 
-def _results(solution: Solution, summary: Mapping[str, Any]) -> Iterator[Block]:
+def _results(solution: Solution, summary: Mapping[str, Any]) -> Iterator[PageItem]:
     unit, errors = degrees(summary["temperature_unit"]), summary.get("errors")
     yield heading("Results")
     low, high = (number(summary["temperature"][end]) for end in ("min", "max"))
@@ -63,7 +63,7 @@ def _results(solution: Solution, summary: Mapping[str, Any]) -> Iterator[Block]:
     )
 
 
-def _balance(summary: Mapping[str, Any]) -> Block:
+def _balance(summary: Mapping[str, Any]) -> PageItem:
     columns = {"Flow (W)": (with_bars(summary, "heat_flow"), summary["balance"])}
     if energy := summary.get("energy"):
         columns["Since t = 0 (J)"] = energy["heat"], energy

@@ -11,9 +11,9 @@ from heatcases.arrays import Array
 from heatcases.mesh.batches import measures
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import faces_held
-from heatcases.output.report.page import MAX_ROWS, Block, counted, heading, note, number, paragraph, table
+from heatcases.output.report.page import MAX_ROWS, PageItem, counted, heading, note, number, paragraph, table
 from heatcases.output.report.readings import Readings, typed
-from heatcases.physics.terms import Touching
+from heatcases.physics.terms import ContactTerm
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Boundary
 
@@ -21,7 +21,7 @@ _COLUMNS = ("Key", "As typed", "As read")
 _Rows = Iterator[Sequence[object]]
 
 
-def statement(solution: Solution, summary: Mapping[str, Any], mesh_picture: Sequence[Block]) -> Iterator[Block]:
+def statement(solution: Solution, summary: Mapping[str, Any], mesh_picture: Sequence[PageItem]) -> Iterator[PageItem]:
     problem, readings = solution.problem, Readings(solution)
     yield heading("The problem as it was understood")
     yield table(_COLUMNS, _model(solution, readings), "values", "Model")
@@ -52,7 +52,7 @@ def statement(solution: Solution, summary: Mapping[str, Any], mesh_picture: Sequ
         name = getattr(term.form.form, "__name__", "without a name")
         caption = f"Own form {name}: {side}, over {place}" + f", counted as {term.name}" * bool(term.name)
         coefficients = [
-            (key, typed(value), readings.field(value, f"terms[{index}].coefficients.{key}"))
+            (key, typed(value), readings.coefficient(value, f"terms[{index}].coefficients.{key}"))
             for key, value in term.coefficients.items()
         ]
         yield table(_COLUMNS, coefficients or [["It is given no coefficients."]], "values", caption)
@@ -125,7 +125,7 @@ def _groups(solution: Solution, sizes: Mapping[str, Any]) -> Iterator[tuple[str,
         bare = boundary == Boundary(where=boundary.where) and all(term.boundary != name for term in problem.terms)
         yield f"Boundary {name}: {size}{', insulated' * bare}", f"boundaries.{name}", boundary
     for term in solution._model.terms:
-        if isinstance(term, Touching):
+        if isinstance(term, ContactTerm):
             name, size = str(term.account), _size(measures(mesh, term.members, sides=True).sum(), mesh.dimension - 1)
             yield f"Contact {name}: {size}", f"contacts.{name}", problem.contacts[name]
 
@@ -142,11 +142,11 @@ def _insulated(solution: Solution) -> str:
     model, mesh = solution._model, solution.mesh
     # The mesh before it was cut open along the contacts has the same sides, and knows its outer ones already.
     outer = solution.problem.mesh.topology.outer
-    taken: list[Array] = [outer[:0], *(fixed.sides for fixed in model.fixed)]
-    taken += [term.members for term in (*model.terms, *model.stores) if term.on_sides]
+    taken: list[Array] = [outer[:0], *(fixed.sides for fixed in model.dirichlet)]
+    taken += [term.members for term in (*model.terms, *model.capacities) if term.on_sides]
     for term in model.terms:
-        if isinstance(term, Touching):
-            taken.append(mesh.find_sides(term.twins[:, : mesh.kind.facet_type.corners]))
+        if isinstance(term, ContactTerm):
+            taken.append(mesh.find_sides(term.paired_nodes[:, : mesh.kind.facet_type.corners]))
     bare = np.setdiff1d(outer, np.concatenate(taken))
     if model.section.axisymmetric:
         bare = bare[(mesh.nodes[mesh.side_nodes(bare), 0] > 1e-9 * mesh.extent).any(axis=1)]

@@ -7,25 +7,25 @@ from typing import Any
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.problem.coefficients.coefficient import NOWHERE, At, Field
+from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 
 
-def product(fields: Sequence[Field], at: At) -> Any:
-    return reduce(np.multiply, [field(at) for field in fields]) if fields else 1.0
+def product(coefficients: Sequence[Coefficient], at: EvaluationPoints) -> Any:
+    return reduce(np.multiply, [coefficient(at) for coefficient in coefficients]) if coefficients else 1.0
 
 
 class Antiderivative:
     """Summed once, from `datum` to each knot; what remains past the last knot is a two-point Gauss rule."""
 
-    def __init__(self, fields: Sequence[Field], datum: float, absolute_zero: float) -> None:
-        self.fields, self._datum, self._absolute_zero = fields, datum, absolute_zero
+    def __init__(self, coefficients: Sequence[Coefficient], datum: float, absolute_zero: float) -> None:
+        self.coefficients, self._datum, self._absolute_zero = coefficients, datum, absolute_zero
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         # Knots 0.02 K apart at room temperature, closer towards 0 K, catch the peaks of any real material.
         samples = self._absolute_zero + np.geomspace(1e-3, 1e6, 300_001)
-        knots = [self._datum, *(kink for field in self.fields for kink in field.kinks("T", samples))]
-        piecewise_linear = all(field.exact_slope is not None for field in self.fields)
+        knots = [self._datum, *(kink for coefficient in self.coefficients for kink in coefficient.kinks("T", samples))]
+        piecewise_linear = all(coefficient.exact_slope is not None for coefficient in self.coefficients)
         points = np.unique(knots) if piecewise_linear else np.union1d(knots, samples)
         for _ in range(0 if piecewise_linear else 8):  # halve the intervals that a narrow peak makes inexact
             low, high = points[:-1], points[1:]
@@ -54,13 +54,13 @@ class Antiderivative:
         half = (high - low) / 2
         at = NOWHERE.with_temperature(low + np.multiply.outer([1 - 3**-0.5, 1 + 3**-0.5], half))
         with np.errstate(all="ignore"):
-            values = reduce(np.multiply, [field.function(at) for field in self.fields]) + 0 * at.T
+            values = reduce(np.multiply, [coefficient.function(at) for coefficient in self.coefficients]) + 0 * at.T
             return half * (values[0] + values[1])
 
     def __call__(self, temperature: Array) -> Array:
-        if not self.fields or not temperature.size:
+        if not self.coefficients or not temperature.size:
             return temperature - self._datum
-        product(self.fields, NOWHERE.with_temperature(temperature))  # raises where a property is out of range
+        product(self.coefficients, NOWHERE.with_temperature(temperature))  # raises where a property is out of range
         return self.unchecked(temperature)
 
     def unchecked(self, temperature: Array) -> Array:

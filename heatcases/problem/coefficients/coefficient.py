@@ -22,8 +22,8 @@ class Overflow(Unphysical):
 
 
 @dataclass(frozen=True)
-class At:
-    """Where and when a field is wanted. Positions (axis, ...) are in metres, and worked out only if needed."""
+class EvaluationPoints:
+    """Where and when a coefficient is wanted. Positions (axis, ...) are in metres, and worked out only if needed."""
 
     position: Array | Callable[[], Array]
     t: Any = 0.0
@@ -33,11 +33,11 @@ class At:
     def x(self) -> Array:
         return self.position() if callable(self.position) else self.position
 
-    def with_temperature(self, temperature: Any) -> "At":
-        return At(lambda: self.x, self.t, temperature)
+    def with_temperature(self, temperature: Any) -> "EvaluationPoints":
+        return EvaluationPoints(lambda: self.x, self.t, temperature)
 
 
-NOWHERE = At(np.zeros((3, 1)))
+NOWHERE = EvaluationPoints(np.zeros((3, 1)))
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ FRACTION = Range(0.0, 1.0, "cannot be negative or above 1")
 
 
 class Box(NamedTuple):
-    """Where a field is to be bounded, by `Enclosure`s or numbers. `x` has one for each axis, in metres."""
+    """Where a coefficient is to be bounded, by `Enclosure`s or numbers. `x` has one for each axis, in metres."""
 
     x: Sequence[Any] = ()
     t: Any = 0.0
@@ -70,28 +70,28 @@ class Signal(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Coefficient:
     key: str  # as in the case file
-    function: Callable[[At], Any]
+    function: Callable[[EvaluationPoints], Any]
     variables: frozenset[str] = frozenset()  # of "x", which stands for any coordinate, "t" and "T"
     allowed: Range = ANY
-    # Given "T" and rising samples of it, the values at which the field has a kink or a jump. A table gives its rows,
+    # Given "T" and rising samples of T, the values at which there is a kink or a jump. A table gives its rows,
     # and for "t" too.
     kinks: Callable[[str, Array], Sequence[float]] = field(default=lambda variable, samples: ())
     exact_slope: Callable[[Array], Array] | None = None
-    # Arrays that differ between two places if the field may jump between them.
-    zones: Callable[[At], list[Any]] | None = None
+    # Arrays that differ between two places if the coefficient may jump between them.
+    zones: Callable[[EvaluationPoints], list[Any]] | None = None
     scale: float = 1.0  # metres in the unit that messages use
-    formula: Callable[[Box], Any] | None = None  # the field in interval arithmetic, where that is possible
+    formula: Callable[[Box], Any] | None = None  # the coefficient in interval arithmetic, where that is possible
     signals: tuple[Signal, ...] = ()  # of an expression
-    factors: "tuple[Field, Field] | None" = None  # of an expression that is written as f(x) g(t)
+    factors: "tuple[Coefficient, Coefficient] | None" = None  # of an expression that is written as f(x) g(t)
     opaque: bool = False  # a Python function, whose course in time can only be sampled
 
     @classmethod
-    def uniform(cls, key: str, value: float) -> "Field":
+    def uniform(cls, key: str, value: float) -> "Coefficient":
         return cls(key, lambda at: value)
 
-    def __call__(self, at: At) -> Any:
+    def __call__(self, at: EvaluationPoints) -> Any:
         values = self.function(at)
         low, high = (
             (values, values)
@@ -102,7 +102,7 @@ class Field:
             raise self._complaint(at, np.asarray(values))
         return values
 
-    def slope(self, at: At) -> Any:
+    def slope(self, at: EvaluationPoints) -> Any:
         """The derivative with respect to temperature."""
         if "T" not in self.variables:
             return 0.0
@@ -113,8 +113,8 @@ class Field:
         with np.errstate(all="ignore"):
             return np.nan_to_num((above - below) / (2 * step), nan=0.0, posinf=0.0, neginf=0.0)
 
-    def mapped(self, change: Callable[[Any], Any]) -> "Field":
-        """A function of this field, such as its reciprocal."""
+    def mapped(self, change: Callable[[Any], Any]) -> "Coefficient":
+        """A function of this coefficient, such as its reciprocal."""
         formula = self.formula
         return replace(
             self,
@@ -126,12 +126,12 @@ class Field:
         )
 
     def over(self, box: Box) -> Enclosure:
-        """Bounds on a field that has a `formula`."""
+        """Bounds on a coefficient that has a `formula`."""
         assert self.formula is not None
         with np.errstate(all="ignore"):
             return enclosed(self.formula(box))
 
-    def _complaint(self, at: At, values: Array) -> Exception:
+    def _complaint(self, at: EvaluationPoints, values: Array) -> Exception:
         bad = ~((values >= self.allowed.low) & (values <= self.allowed.high))
         index = np.unravel_index(bad.argmax(), bad.shape)
 
@@ -152,31 +152,34 @@ class Field:
         return InputError(message)
 
 
-def without_jumps(field: Field, absolute_zero: float) -> Field:
+def without_jumps(coefficient: Coefficient, absolute_zero: float) -> Coefficient:
     """Turns each jump in T into a ramp at most 0.002 K wide. Across a true jump, as in a thermostat, no temperature
     may balance the heat.
     """
-    kinks = np.array(field.kinks("T", absolute_zero + np.geomspace(1e-3, 1e6, 20_001)))
+    kinks = np.array(coefficient.kinks("T", absolute_zero + np.geomspace(1e-3, 1e6, 20_001)))
     if not len(kinks):
-        return field
+        return coefficient
     half = min(1e-3, np.diff(kinks).min(initial=np.inf) / 4)
-    probe = [field.function(At(np.ones((3, 1)), 1.0, kinks + half * shift)) for shift in (-1, -1e-3, 1e-3, 1)]
+    probe = [
+        coefficient.function(EvaluationPoints(np.ones((3, 1)), 1.0, kinks + half * shift))
+        for shift in (-1, -1e-3, 1e-3, 1)
+    ]
     with np.errstate(invalid="ignore"):
         jumps = kinks[np.abs(probe[2] - probe[1]) > 0.9 * np.abs(probe[3] - probe[0])]
     if not len(jumps):
-        return field
+        return coefficient
 
-    def ramped(at: At) -> Any:
-        values = field.function(at)
+    def ramped(at: EvaluationPoints) -> Any:
+        values = coefficient.function(at)
         jump = jumps[np.searchsorted((jumps[1:] + jumps[:-1]) / 2, at.T)]
         share = (at.T - jump) / (2 * half) + 0.5
         inside = (share > 0) & (share < 1)
         if not inside.any():
             return values
-        below, above = (field.function(at.with_temperature(jump + shift)) for shift in (-half, half))
+        below, above = (coefficient.function(at.with_temperature(jump + shift)) for shift in (-half, half))
         return np.where(inside, below + share * (above - below), values)
 
     def corners(variable: str, samples: Array) -> list[float]:
-        return [*field.kinks(variable, samples), *([*(jumps - half), *(jumps + half)] if variable == "T" else [])]
+        return [*coefficient.kinks(variable, samples), *([*(jumps - half), *(jumps + half)] if variable == "T" else [])]
 
-    return replace(field, function=ramped, kinks=corners)
+    return replace(coefficient, function=ramped, kinks=corners)

@@ -7,7 +7,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.limits import MAX_TIME_FEATURES
-from heatcases.problem.coefficients.coefficient import Field, Signal
+from heatcases.problem.coefficients.coefficient import Coefficient, Signal
 from heatcases.problem.coefficients.intervals import Enclosure, enclosed
 
 # Times that differ by no more than this share of themselves are one time. It is some 500 units of round-off: enough
@@ -26,14 +26,14 @@ class Course(NamedTuple):
     knots: Array  # rising times between which the value is smooth, apart from the kinks
 
 
-def course_of(field: Field, end: float) -> Course:
+def course_of(coefficient: Coefficient, end: float) -> Course:
     """From t = 0 to `end`, in seconds. A Python function's cannot be known, and has neither kinks nor knots."""
-    rows = np.zeros(0) if field.signals else np.array(field.kinks("t", np.zeros(0)))
+    rows = np.zeros(0) if coefficient.signals else np.array(coefficient.kinks("t", np.zeros(0)))
     rows = rows[(rows > 0) & (rows <= end * (1 + SAME_TIME))]
     kinks, knots = [np.column_stack([rows, rows])], [np.zeros(0)]
-    for signal in field.signals if field.factors is None else field.factors[1].signals:
-        kinks.append(_kinks(signal, end, field.key))
-        knots.append(_knots(signal, merged(kinks[-1]), end, field.key))
+    for signal in coefficient.signals if coefficient.factors is None else coefficient.factors[1].signals:
+        kinks.append(_kinks(signal, end, coefficient.key))
+        knots.append(_knots(signal, merged(kinks[-1]), end, coefficient.key))
     return Course(np.unique(np.vstack(kinks), axis=0), np.unique(np.concatenate(knots)))
 
 

@@ -1,4 +1,4 @@
-"""Users' values (numbers, quantities, expressions, tables and functions) turned into numbers and fields."""
+"""Users' values (numbers, quantities, expressions, tables and functions) turned into numbers and coefficients."""
 
 import ast
 import keyword
@@ -15,7 +15,16 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
-from heatcases.problem.coefficients.coefficient import ANY, NOWHERE, At, Box, Field, Range, Signal, without_jumps
+from heatcases.problem.coefficients.coefficient import (
+    ANY,
+    NOWHERE,
+    Box,
+    Coefficient,
+    EvaluationPoints,
+    Range,
+    Signal,
+    without_jumps,
+)
 from heatcases.problem.coefficients.coverage import TimeTable
 from heatcases.problem.coefficients.expressions import (
     FUNCTIONS,
@@ -79,7 +88,7 @@ class Values:
 
     def number(self, value: Any, key: str, unit: str, allowed: Range = ANY) -> float:
         """A value that cannot vary: in SI, on the problem's temperature scale, or in the mesh's unit."""
-        return float(self.field(value, key, unit, allowed, varies="")(NOWHERE))
+        return float(self.coefficient(value, key, unit, allowed, varies="")(NOWHERE))
 
     def numbers(self, values: Any, key: str, unit: str, count: int | None = None, allowed: Range = ANY) -> Array:
         if not is_list(values) or (count is not None and len(values) != count):
@@ -88,35 +97,37 @@ class Values:
             )
         return np.array([self.number(value, key, unit, allowed) for value in values])
 
-    def field(self, value: Any, key: str, unit: str, allowed: Range = ANY, varies: str = "xtT") -> Field:
+    def coefficient(self, value: Any, key: str, unit: str, allowed: Range = ANY, varies: str = "xtT") -> Coefficient:
         if unit == TEMPERATURE and allowed is ANY:
             allowed = Range(self.absolute_zero, rule=f"cannot be below absolute zero ({self.absolute_zero:g})")
         value = self._behind(value)
         if isinstance(value, Table) and value.file is not None:
-            field = self._table_file(value, key, unit, allowed, set(varies) - set("t" * (not self.transient)))
+            coefficient = self._table_file(value, key, unit, allowed, set(varies) - set("t" * (not self.transient)))
         elif isinstance(value, Table):
-            field = self._table(value, key, unit, allowed)
-            self._note_coverage(field, unit, None)
+            coefficient = self._table(value, key, unit, allowed)
+            self._note_coverage(coefficient, unit, None)
         elif isinstance(value, str) and (quantity := Quantity.parse(value)) is not None:
-            field = Field.uniform(key, self._convert(quantity, key, unit))
+            coefficient = Coefficient.uniform(key, self._convert(quantity, key, unit))
         elif isinstance(value, str):
-            field = self._expression(Expression(value, key), unit)
+            coefficient = self._expression(Expression(value, key), unit)
         elif isinstance(value, Real) and not isinstance(value, bool):
-            field = Field.uniform(key, np.inf if isinstance(value, int) and abs(value) > 10**308 else float(value))
+            coefficient = Coefficient.uniform(
+                key, np.inf if isinstance(value, int) and abs(value) > 10**308 else float(value)
+            )
         elif callable(value):
-            field = self._function(value, key)
+            coefficient = self._function(value, key)
         else:
             raise InputError(f"{key}: must be a number, a quantity with its unit or an expression, not {value!r:.60}")
-        for variable in sorted(field.variables - set(varies)):
+        for variable in sorted(coefficient.variables - set(varies)):
             raise InputError(f"{key}: cannot depend on {_ABSENT[variable]}")
-        if "t" in field.variables and not self.transient:
+        if "t" in coefficient.variables and not self.transient:
             raise InputError(f"{key}: depends on the time t, but the problem is steady; add [time], or write T")
-        if "T" in field.variables and field.exact_slope is None and allowed is not ANY:
-            field = self._within_reach(field)
-        field = replace(field, allowed=allowed, scale=self.scale)
-        if not field.variables:
-            return Field.uniform(key, float(field(NOWHERE)))
-        return field
+        if "T" in coefficient.variables and coefficient.exact_slope is None and allowed is not ANY:
+            coefficient = self._within_reach(coefficient)
+        coefficient = replace(coefficient, allowed=allowed, scale=self.scale)
+        if not coefficient.variables:
+            return Coefficient.uniform(key, float(coefficient(NOWHERE)))
+        return coefficient
 
     def constants(self, expression: Expression, unit: str) -> dict[str, float]:
         """The parameters of an expression that gives this unit. In a coordinate, lengths are in the mesh's unit."""
@@ -146,14 +157,17 @@ class Values:
         """Positions in metres, axis by axis, as expressions see them: by name, and in the mesh's unit."""
         return {name: axis if self.scale == 1 else axis / self.scale for name, axis in zip("xyz", x, strict=False)}
 
-    def _within_reach(self, field: Field) -> Field:
+    def _within_reach(self, coefficient: Coefficient) -> Coefficient:
         def kinks(variable: str, samples: Array) -> list[float]:
-            return [*field.kinks(variable, samples), *(filter(np.isfinite, self.reach) if variable == "T" else ())]
+            return [
+                *coefficient.kinks(variable, samples),
+                *(filter(np.isfinite, self.reach) if variable == "T" else ()),
+            ]
 
-        def clipped(at: At) -> Any:
-            return field.function(at.with_temperature(np.clip(at.T, *self.reach)))
+        def clipped(at: EvaluationPoints) -> Any:
+            return coefficient.function(at.with_temperature(np.clip(at.T, *self.reach)))
 
-        return replace(field, function=clipped, kinks=kinks)
+        return replace(coefficient, function=clipped, kinks=kinks)
 
     def _behind(self, value: Any) -> Any:
         """A lone parameter that is a quantity stands for its own text, so that its unit is checked."""
@@ -222,27 +236,29 @@ class Values:
             axes = " and ".join("xyz"[: self.dimension])
             raise InputError(f"{key}: uses {name}, but the mesh is {self.dimension}D and has only {axes}")
 
-    def _arguments(self, names: frozenset[str]) -> tuple[frozenset[str], Callable[[At | Box], dict[str, Any]]]:
+    def _arguments(
+        self, names: frozenset[str]
+    ) -> tuple[frozenset[str], Callable[[EvaluationPoints | Box], dict[str, Any]]]:
         """The variables that these names stand for, and the values of the names at some points or over some boxes."""
         variables = frozenset(_VARIABLES[name] for name in names & set(_VARIABLES))
         return variables, lambda at: {"t": at.t, "T": at.T, **(self.coordinates(at.x) if "x" in variables else {})}
 
-    def _expression(self, expression: Expression, unit: str) -> Field:
+    def _expression(self, expression: Expression, unit: str) -> Coefficient:
         constants, key = self.constants(expression, unit), expression.key
-        field, zones = self._formula(expression.tree, constants, key), expression.zones(constants)
-        factors = separated(expression.tree, constants) if field.variables == {"x", "t"} else None
-        field = replace(
-            field,
+        coefficient, zones = self._formula(expression.tree, constants, key), expression.zones(constants)
+        factors = separated(expression.tree, constants) if coefficient.variables == {"x", "t"} else None
+        coefficient = replace(
+            coefficient,
             kinks=lambda variable, samples: expression.kinks(constants, variable, samples),
             zones=None if zones is None else lambda at: zones(self.coordinates(at.x)),
             factors=factors and (self._formula(factors[0], constants, key), self._formula(factors[1], constants, key)),
         )
-        return without_jumps(field, self.absolute_zero) if "T" in field.variables else field
+        return without_jumps(coefficient, self.absolute_zero) if "T" in coefficient.variables else coefficient
 
-    def _formula(self, tree: ast.expr, constants: Mapping[str, float], key: str) -> Field:
+    def _formula(self, tree: ast.expr, constants: Mapping[str, float], key: str) -> Coefficient:
         variables, arguments = self._arguments(names_in(tree))
 
-        def function(at: At | Box) -> Any:
+        def function(at: EvaluationPoints | Box) -> Any:
             return evaluate(tree, {**constants, **arguments(at)})
 
         def of_time(part: ast.expr) -> Callable[[Any], Any]:
@@ -252,24 +268,26 @@ class Values:
             Signal(of_time(part), [(of_time(test), read) for test, read in switches_in(part) if "t" in names_in(test)])
             for part in parts_in_time(tree, constants)
         )
-        return Field(key, function, variables, scale=self.scale, formula=function, signals=signals)
+        return Coefficient(key, function, variables, scale=self.scale, formula=function, signals=signals)
 
-    def _function(self, function: Callable[..., Any], key: str) -> Field:
+    def _function(self, function: Callable[..., Any], key: str) -> Coefficient:
         names = argument_names(function, key, _VARIABLES)
         self._check_axes(names, key)
         variables, arguments = self._arguments(names)
         pointwise = Pointwise(function, key)
 
-        def given(at: At | Box) -> dict[str, Any]:
+        def given(at: EvaluationPoints | Box) -> dict[str, Any]:
             return {name: value for name, value in arguments(at).items() if name in names}
 
         def formula(box: Box) -> Any:
             return function(**given(box))
 
         bounded = "x" in variables and takes_intervals(formula, self.dimension)
-        return Field(key, lambda at: pointwise(given(at)), variables, formula=formula if bounded else None, opaque=True)
+        return Coefficient(
+            key, lambda at: pointwise(given(at)), variables, formula=formula if bounded else None, opaque=True
+        )
 
-    def _table_file(self, table: Table, key: str, unit: str, allowed: Range, possible: set[str]) -> Field:
+    def _table_file(self, table: Table, key: str, unit: str, allowed: Range, possible: set[str]) -> Coefficient:
         if not isinstance(table.file, str | os.PathLike) or any(
             v is not None for v in (table.values, table.T, table.t)
         ):
@@ -278,17 +296,17 @@ class Values:
             rows = read_table(Path(table.file), "K" if unit == TEMPERATURE else unit, possible)
         except InputError as error:
             raise InputError(f"{key}: {table.file}: {error}") from None
-        field = replace(self._table(rows, f"{key}: {table.file}", unit, allowed), key=key)
-        self._note_coverage(field, unit, Path(table.file).name)
-        return field
+        coefficient = replace(self._table(rows, f"{key}: {table.file}", unit, allowed), key=key)
+        self._note_coverage(coefficient, unit, Path(table.file).name)
+        return coefficient
 
-    def _note_coverage(self, table: Field, unit: str, file: str | None) -> None:
+    def _note_coverage(self, table: Coefficient, unit: str, file: str | None) -> None:
         if "t" in table.variables:
             times = np.array(table.kinks("t", np.zeros(0)))
-            values = table.function(At(NOWHERE.position, times))
+            values = table.function(EvaluationPoints(NOWHERE.position, times))
             self.tables.append(TimeTable(table.key, file, times, values, is_load=unit in _LOAD_UNITS))
 
-    def _table(self, table: Table, key: str, unit: str, allowed: Range) -> Field:
+    def _table(self, table: Table, key: str, unit: str, allowed: Range) -> Coefficient:
         if (table.T is None) == (table.t is None):
             raise InputError(f"{key}: a table needs either T or t, beside its values")
         variable = "T" if table.t is None else "t"
@@ -302,7 +320,7 @@ class Values:
                 "sort the rows, and write a jump as two rows that are close together"
             )
         slopes = np.concatenate([[0], np.diff(values) / np.diff(points), [0]])
-        return Field(
+        return Coefficient(
             key,
             lambda at: np.interp(getattr(at, variable), points, values),
             frozenset(variable),

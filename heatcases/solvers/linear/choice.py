@@ -13,7 +13,7 @@ from heatcases.arrays import Array, release_freed_memory
 from heatcases.errors import SolveError
 from heatcases.solvers.linear import direct, multigrid
 from heatcases.solvers.linear.direct import Solver
-from heatcases.solvers.linear.krylov import Operator, Stalled, conjugate_gradients, least_residuals
+from heatcases.solvers.linear.krylov import PreparedMatrix, Stalled, conjugate_gradients, gcr
 from heatcases.solvers.linear.recycling import Recycling
 
 # Unknowns, by dimension, up to which each is the quickest, or for the last, fits in a few gigabytes.
@@ -23,7 +23,7 @@ _CHOLESKY_FOR_MANY = {2: 1_500_000, 3: 60_000}
 _LAST_RESORT = {2: 6_000_000, 3: 600_000}
 
 
-class Hints(NamedTuple):
+class SolverOptions(NamedTuple):
     dimension: int
     many: bool  # right-hand sides, or matrices much like this one, will follow
     tolerance: float
@@ -32,38 +32,38 @@ class Hints(NamedTuple):
 
 
 @dataclass
-class Memory:
+class PreconditionerCache:
     """The last preconditioner. It serves the next Newton iteration, time step or run of a sweep while it does well."""
 
     size: int = 0
     preconditioner: Solver | None = None
-    patience: int = 0  # the iterations that are cheaper than making a new one
+    iteration_limit: int = 0  # the iterations that are cheaper than making a new one
 
 
 class Iterative(ABC):
     """A solver that can be asked for fewer digits."""
 
     @abstractmethod
-    def __call__(self, known: Array, tolerance: float = 0.0) -> Array: ...
+    def __call__(self, rhs: Array, tolerance: float = 0.0) -> Array: ...
 
 
-def prepare(matrix: csr_array, hints: Hints, memory: Memory | None = None) -> Solver:
-    """Without a `memory`, the matrix stands alone and may be used for a great many solves."""
+def prepare(matrix: csr_array, options: SolverOptions, cache: PreconditionerCache | None = None) -> Solver:
+    """Without a `cache`, the matrix stands alone and may be used for a great many solves."""
     if matrix.shape[0] == 0:
         return np.copy
-    if matrix.shape[0] <= _LU[hints.dimension]:
+    if matrix.shape[0] <= _LU[options.dimension]:
         return direct.lu(matrix)
-    solver = _Large(matrix, hints, memory or Memory())
-    return Recycling(solver.operator, solver) if memory is None and solver.symmetric else solver
+    solver = _Large(matrix, options, cache or PreconditionerCache())
+    return Recycling(solver.operator, solver) if cache is None and solver.symmetric else solver
 
 
-def roughly(solver: Solver, known: Array) -> Array:
+def inexact_solve(solver: Solver, rhs: Array) -> Array:
     """For a correction, of which a few digits are enough."""
     solver = solver.solver if isinstance(solver, Recycling) else solver
-    return solver(known, 3e-3) if isinstance(solver, Iterative) else solver(known)
+    return solver(rhs, 3e-3) if isinstance(solver, Iterative) else solver(rhs)
 
 
-def _is_symmetric(matrix: Operator) -> bool:
+def _is_symmetric(matrix: PreparedMatrix) -> bool:
     first, second = np.random.default_rng(0).random((2, len(matrix.scale))) * np.sqrt(matrix.scale)
     return bool(abs(first @ matrix.apply(second) - second @ matrix.apply(first)) <= 1e-11 * np.sqrt(len(first)))
 
@@ -71,53 +71,55 @@ def _is_symmetric(matrix: Operator) -> bool:
 class _Large(Iterative):
     """Tries the last preconditioner, then a new one, then a factorisation."""
 
-    def __init__(self, matrix: csr_array, hints: Hints, memory: Memory) -> None:
-        self._matrix, self._hints, self._memory = matrix, hints, memory
-        self.operator = Operator(matrix)
+    def __init__(self, matrix: csr_array, options: SolverOptions, cache: PreconditionerCache) -> None:
+        self._matrix, self._options, self._cache = matrix, options, cache
+        self.operator = PreparedMatrix(matrix)
         self.symmetric = _is_symmetric(self.operator)
-        self._iterate = conjugate_gradients if self.symmetric else least_residuals
+        self._iterate = conjugate_gradients if self.symmetric else gcr
         self._own: Solver | None = None
         self._exact: Solver | None = None
-        self._few = round(-1.3 * np.log10(hints.tolerance))
+        self._few = round(-1.3 * np.log10(options.tolerance))
 
-    def __call__(self, known: Array, tolerance: float = 0.0) -> Array:
-        if not known.any():
-            return np.zeros_like(known)
-        matrix, hints, memory, size = self._matrix, self._hints, self._memory, len(known)
-        tolerance = tolerance or hints.tolerance
+    def __call__(self, rhs: Array, tolerance: float = 0.0) -> Array:
+        if not rhs.any():
+            return np.zeros_like(rhs)
+        matrix, options, cache, size = self._matrix, self._options, self._cache, len(rhs)
+        tolerance = tolerance or options.tolerance
         if self._own is None and self._exact is None:
-            if memory.preconditioner is not None and memory.size == size:
+            if cache.preconditioner is not None and cache.size == size:
                 with suppress(Stalled):
-                    return self._iterate(self.operator, known, memory.preconditioner, tolerance, memory.patience)[0]
+                    return self._iterate(self.operator, rhs, cache.preconditioner, tolerance, cache.iteration_limit)[0]
             self._renew()
         if self._exact is None:
             assert self._own is not None
-            too_large = size > _LAST_RESORT[hints.dimension] / (1 if self.symmetric else 4)
+            too_large = size > _LAST_RESORT[options.dimension] / (1 if self.symmetric else 4)
             # About as many iterations as a factorisation would cost.
-            most = 2000 if too_large else 40 + size // 200 * (hints.dimension == 3) + 60 * (not self.symmetric)
+            iteration_limit = (
+                2000 if too_large else 40 + size // 200 * (options.dimension == 3) + 60 * (not self.symmetric)
+            )
             with suppress(Stalled):
-                answer, count = self._iterate(self.operator, known, self._own, tolerance, most)
-                memory.patience = max(memory.patience, count + 1 + count // 2)
+                answer, count = self._iterate(self.operator, rhs, self._own, tolerance, iteration_limit)
+                cache.iteration_limit = max(cache.iteration_limit, count + 1 + count // 2)
                 return answer
             if too_large:
                 raise SolveError(
                     f"the iterative solver stalled, and {size:,} unknowns are too many to factor; "
                     "look for very flat cells or a very strong anisotropy, or use a coarser mesh"
                 )
-            self._own = memory.preconditioner = None
+            self._own = cache.preconditioner = None
             self._exact = direct.cholesky(matrix) if self.symmetric else direct.lu(matrix)
-            memory.preconditioner, memory.patience = self._exact, self._few
-        return self._exact(known)
+            cache.preconditioner, cache.iteration_limit = self._exact, self._few
+        return self._exact(rhs)
 
     def _renew(self) -> None:
-        hints, memory, size = self._hints, self._memory, self._matrix.shape[0]
-        memory.size, memory.preconditioner, memory.patience = size, None, self._few
-        definite = self._matrix if self.symmetric else hints.symmetric_part()
+        options, cache, size = self._options, self._cache, self._matrix.shape[0]
+        cache.size, cache.preconditioner, cache.iteration_limit = size, None, self._few
+        definite = self._matrix if self.symmetric else options.symmetric_part()
         if size > 100_000:
             release_freed_memory()
-        if size <= (_CHOLESKY_FOR_MANY if hints.many else _CHOLESKY)[hints.dimension]:
+        if size <= (_CHOLESKY_FOR_MANY if options.many else _CHOLESKY)[options.dimension]:
             self._own = direct.cholesky(definite)
             self._exact = self._own if self.symmetric else None
         else:
-            self._own = multigrid.cycle(definite, hints.dimension, hints.interpolation())
-        memory.preconditioner = self._own
+            self._own = multigrid.cycle(definite, options.dimension, options.interpolation())
+        cache.preconditioner = self._own

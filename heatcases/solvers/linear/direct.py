@@ -40,8 +40,8 @@ def cholesky(matrix: csr_array) -> Solver:
     except ArithmeticError:
         return lu(matrix)
 
-    def solve(known: Array) -> Array:
-        values = cvxopt.matrix(known)
+    def solve(rhs: Array) -> Array:
+        values = cvxopt.matrix(rhs)
         cholmod.solve(factor, values)
         return np.asarray(values).ravel()
 

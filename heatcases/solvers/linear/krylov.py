@@ -10,7 +10,7 @@ from heatcases.fem.assembly import product_with
 from heatcases.solvers.linear.direct import Solver
 
 
-class Operator:
+class PreparedMatrix:
     """A matrix, ready for many products."""
 
     def __init__(self, matrix: csr_array) -> None:
@@ -22,15 +22,15 @@ class Stalled(Exception):
 
 
 def conjugate_gradients(
-    matrix: Operator, known: Array, precondition: Solver, tolerance: float, most: int
+    matrix: PreparedMatrix, rhs: Array, precondition: Solver, tolerance: float, iteration_limit: int
 ) -> tuple[Array, int]:
     """Stops once both the residual and the correction that it asks for are small. The residual alone hardly sees a
     poor conductor beside a good one.
     """
-    answer, residual, goal = np.zeros_like(known), known.copy(), tolerance * np.linalg.norm(known)
+    answer, residual, goal = np.zeros_like(rhs), rhs.copy(), tolerance * np.linalg.norm(rhs)
     direction = correction = precondition(residual)
     energy = residual @ correction
-    for iteration in range(1, most + 1):
+    for iteration in range(1, iteration_limit + 1):
         image = matrix.apply(direction)
         curvature = direction @ image
         if not (curvature > 0 and energy > 0):
@@ -49,14 +49,14 @@ def conjugate_gradients(
     raise Stalled
 
 
-def least_residuals(
-    matrix: Operator, known: Array, precondition: Solver, tolerance: float, most: int
+def gcr(
+    matrix: PreparedMatrix, rhs: Array, precondition: Solver, tolerance: float, iteration_limit: int
 ) -> tuple[Array, int]:
     """Generalised conjugate residuals, for a matrix that is not symmetric. Residuals are scaled to kelvin."""
     apply, scale = matrix.apply, matrix.scale
-    answer, residual = np.zeros_like(known), scale * known
+    answer, residual = np.zeros_like(rhs), scale * rhs
     goal, earlier = tolerance * np.linalg.norm(residual), deque[tuple[Array, Array]](maxlen=20)
-    for iteration in range(1, most + 1):
+    for iteration in range(1, iteration_limit + 1):
         direction = precondition(residual / scale)
         image = scale * apply(direction)
         for old_direction, old_image in earlier:

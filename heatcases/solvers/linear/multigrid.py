@@ -77,11 +77,11 @@ def cycle(matrix: csr_array, dimension: int, interpolation: csr_array | None = N
     apply, restrict, interpolate = map(product_with, (matrix, restriction, interpolation))
     arrays = matrix.indptr, matrix.indices, matrix.data
 
-    def solve(known: Array) -> Array:
+    def solve(rhs: Array) -> Array:
         guess = np.zeros(size)
-        gauss_seidel(*arrays, guess, known, 0, size, 1)
-        guess += interpolate(coarser(restrict(known - apply(guess))))
-        gauss_seidel(*arrays, guess, known, size - 1, -1, -1)
+        gauss_seidel(*arrays, guess, rhs, 0, size, 1)
+        guess += interpolate(coarser(restrict(rhs - apply(guess))))
+        gauss_seidel(*arrays, guess, rhs, size - 1, -1, -1)
         return guess
 
     return solve

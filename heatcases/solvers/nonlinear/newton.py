@@ -37,7 +37,7 @@ class Equation:
 @dataclass
 class Newton:
     system: System
-    memory: choice.Memory = field(default_factory=choice.Memory)
+    cache: choice.PreconditionerCache = field(default_factory=choice.PreconditionerCache)
     corrections: list[float] = field(default_factory=list)  # of the last solve, in kelvin
     _solvers: dict[tuple[float, float], Solver] = field(default_factory=dict)
     _diagonal: Array = field(default_factory=lambda: np.zeros(0))  # of the last matrix
@@ -49,7 +49,7 @@ class Newton:
 
     def residual(self, state: State, equation: Equation) -> Array:
         system = self.system
-        residual = equation.weight * state.outflow - equation.known
+        residual = equation.weight * state.residual - equation.known
         if equation.inertia:
             residual += equation.inertia * state.stored
         if system.model.penalty:
@@ -64,13 +64,13 @@ class Newton:
             solver = None
             while len(self._solvers) > system.constant_matrix:
                 del self._solvers[next(iter(self._solvers))]
-            with system.team.together():
+            with system.comm.shared_errors():
                 matrix = system.matrix(state, *key)
-            self._diagonal = system.team.collect(matrix.diagonal())
+            self._diagonal = system.comm.scatter_add(matrix.diagonal())
             fixed = system.constant_matrix and getattr(system.model.schedule, "step", None) is not None
             # Newton's method mends what a loose solve leaves.
             tolerances = (1e-8, 1e-9) if system.linear else (1e-4, 3e-3)
-            hints = choice.Hints(
+            options = choice.SolverOptions(
                 system.model.mesh.dimension,
                 many=bool(equation.inertia) and (system.model.mesh.dimension < 3 or fixed),
                 tolerance=tolerances[bool(equation.inertia)] if equation.weight else 1e-10,
@@ -78,18 +78,18 @@ class Newton:
                 interpolation=lambda: from_corners(system.model.mesh, system.free),
             )
             # A constant matrix has many solves ahead of it, which repay a factorisation of its own.
-            memory = None if system.constant_matrix and equation.inertia else self.memory
+            cache = None if system.constant_matrix and equation.inertia else self.cache
             if is_nearly_floating(system, matrix, self._diagonal):
-                solver = Floating(system, matrix, self._diagonal, system.drain(state, *key), hints, memory)
+                solver = Floating(system, matrix, self._diagonal, system.drain(state, *key), options, cache)
             else:
-                solver = system.team.solver(matrix, system.free, hints, memory)
+                solver = system.comm.solver(matrix, system.free, options, cache)
         self._solvers[key] = solver
         return solver
 
     def moved(self, state: State, step: Array) -> State:
         temperature = state.temperature.copy()
         temperature[self.system.free] += step
-        return self.system.evaluate(self.system.team.spread(temperature), state.time)
+        return self.system.evaluate(self.system.comm.ghost_update(temperature), state.time)
 
     def persevere(self, state: State, equation: Equation) -> State:
         """`solve`; and if that fails, the same again, taking the first residual away a part at a time."""
@@ -117,24 +117,24 @@ class Newton:
         raise failure
 
     def solve(self, state: State, equation: Equation, iterations: int) -> State:
-        system, team = self.system, self.system.team
+        system, comm = self.system, self.system.comm
         residual = self.residual(state, equation)
-        if not system.delicate or (not equation.weight and system.stores and system.stores.linear):
+        if not system.delicate or (not equation.weight and system.capacity and system.capacity.linear):
             stale = not system.constant_matrix and bool(equation.weight)
             return self.moved(state, -self.solver(state, equation, refresh=stale)(residual))
         self.corrections = []
-        first, previous = team.total(np.abs(residual)), np.inf
+        first, previous = comm.sum(np.abs(residual)), np.inf
         for iteration in range(iterations):
-            if not team.any(residual.any()):
+            if not comm.any(residual.any()):
                 return state
             # Within a transient, the last matrix serves for as long as it converges fast.
             reuse = bool(equation.inertia) and previous > 0
             step = -self.solver(state, equation, not reuse)(residual)
-            size, span = team.largest(step), team.span(state.temperature)
-            noise = _ROUNDOFF * max(team.largest(state.temperature), 1e-3)
+            size, span = comm.max_abs(step), comm.span(state.temperature)
+            noise = _ROUNDOFF * max(comm.max_abs(state.temperature), 1e-3)
             # Within a melting range a small change of temperature is much heat, so the heat must balance too.
-            floor = _ROUNDOFF * team.add(np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
-            imbalance = team.total(np.abs(residual))
+            floor = _ROUNDOFF * comm.all_reduce(np.abs(state.stored).sum() + self._diagonal @ np.abs(state.temperature))
+            imbalance = comm.sum(np.abs(residual))
             stalled = iteration and size > _STALLED * self.corrections[-1] and imbalance <= floor
             if equation.inertia and stalled:
                 noise += self._noise_of_stored_heat(state, equation)
@@ -143,7 +143,7 @@ class Newton:
                 return state
             if reuse and size > 0.05 * previous:
                 step = -self.solver(state, equation, True)(residual)
-                size, reuse = team.largest(step), False
+                size, reuse = comm.max_abs(step), False
             self.corrections.append(float(size))
             if not reuse and size <= (1e-11 if equation.inertia else 1e-9) * span + noise:
                 return self.moved(state, step)
@@ -172,7 +172,7 @@ class Newton:
     def _noise_of_stored_heat(self, state: State, equation: Equation) -> float:
         """The change in kelvin that round-off in the stored heat causes. It is large where the capacity is tiny."""
         heat = _ROUNDOFF * np.abs(state.stored[self.system.free])
-        return self.system.team.largest(self.solver(state, equation)(heat))
+        return self.system.comm.max_abs(self.solver(state, equation)(heat))
 
     def _bent(self, state: State, step: Array, equation: Equation) -> Array | None:
         free = self.system.free
@@ -181,7 +181,7 @@ class Newton:
         whole = np.zeros(self.system.size)
         whole[free] = step
         bent = self.system.bent(state.temperature, whole, self._diagonal, equation.weight)
-        return (whole if bent is None else bent)[free] if self.system.team.any(bent is not None) else None
+        return (whole if bent is None else bent)[free] if self.system.comm.any(bent is not None) else None
 
     def _search(self, state: State, residual: Array, step: Array, equation: Equation) -> tuple[State, Array, float]:
         """The whole step if it helps; else the point on it where the residual no longer points along it.
@@ -189,8 +189,8 @@ class Newton:
         That point is where the underlying energy is least, and unlike the residual's norm it is not trapped by the
         kinks of a melting range.
         """
-        system, team = self.system, self.system.team
-        norm, start = team.norm(residual), team.dot(step * system.emphasis(state.temperature), residual)
+        system, comm = self.system, self.system.comm
+        norm, start = comm.norm(residual), comm.dot(step * system.emphasis(state.temperature), residual)
         low, high, fraction = (0.0, start), (1.0, np.nan), 1.0
         cause: SolveError | None = None
         for _ in range(40):
@@ -198,8 +198,8 @@ class Newton:
                 with np.errstate(over="ignore", invalid="ignore"):
                     trial = self.moved(state, fraction * step)
                     after = self.residual(trial, equation)
-                    slope = team.dot(step * system.emphasis(trial.temperature), after)
-                    growth = team.norm(after) / max(norm, 1e-300)
+                    slope = comm.dot(step * system.emphasis(trial.temperature), after)
+                    growth = comm.norm(after) / max(norm, 1e-300)
             except Unphysical as error:
                 cause, slope, growth = cause if isinstance(error, Overflow) else error, np.nan, np.inf
             if growth <= 1 - 1e-4 * fraction and (start >= 0 or slope <= -0.5 * start):

@@ -23,10 +23,10 @@ from heatcases.solvers.parallel.parts import Part
 SINGULAR_CAPACITY = "the capacity matrix is singular; use a finer quadrature rule, or time.lumped"
 
 
-class Team:
+class Communicator:
     rank, size, distributed = 0, 1, False
 
-    def deal(self, model: Model | None) -> Part:
+    def distribute(self, model: Model | None) -> Part:
         """This process's part of the first one's model."""
         assert model is not None
         return parts.whole(model)
@@ -34,71 +34,73 @@ class Team:
     def owned(self, size: int) -> Array:
         return np.ones(size, dtype=bool)
 
-    def collect(self, heat: Array) -> Array:
+    def scatter_add(self, heat: Array) -> Array:
         """Adds what each process has at a node to its owner's, and leaves the others zero."""
         return heat
 
-    def spread(self, temperature: Array) -> Array:
+    def ghost_update(self, temperature: Array) -> Array:
         """Copies each owner's value to the other processes that hold the node."""
         return temperature
 
-    def whole(self, part: Part, values: Array) -> Array:
+    def gather(self, part: Part, values: Array) -> Array:
         """For the first process, the values at all nodes in the user's order; for the others, their own."""
-        return part.spread(values)
+        return part.in_user_order(values)
 
-    def gather(self, value: Any) -> list[Any]:
+    def all_gather(self, value: Any) -> list[Any]:
         return [value]
 
-    def add(self, value: Any) -> Any:
+    def all_reduce(self, value: Any) -> Any:
         return value
 
-    def most(self, value: float) -> float:
+    def max(self, value: float) -> float:
         return value
 
     @contextmanager
-    def together(self) -> Iterator[None]:
+    def shared_errors(self) -> Iterator[None]:
         """An error that any process meets inside, all of them raise. Nothing inside may wait for another process."""
         yield
 
-    def solver(self, matrix: csr_array, free: Array, hints: choice.Hints, memory: choice.Memory | None) -> Solver:
+    def solver(
+        self, matrix: csr_array, free: Array, options: choice.SolverOptions, cache: choice.PreconditionerCache | None
+    ) -> Solver:
         """For the free nodes that this process owns, given its own share of the matrix."""
-        return choice.prepare(reduced(matrix, free), hints, memory)
+        return choice.prepare(reduced(matrix, free), options, cache)
 
-    def solve_capacity(self, matrix: csr_array, free: Array, known: Array) -> Array:
+    def solve_capacity(self, matrix: csr_array, free: Array, rhs: Array) -> Array:
         """A capacity matrix is so well conditioned that its diagonal is preconditioner enough."""
         if not len(free):
-            return known
+            return rhs
         inner = reduced(matrix, free)
-        answer, stalled = cg(inner, known, rtol=1e-11, maxiter=5000, M=diags_array(1 / inner.diagonal()))
+        answer, stalled = cg(inner, rhs, rtol=1e-11, maxiter=5000, M=diags_array(1 / inner.diagonal()))
         if stalled:
             raise SolveError(SINGULAR_CAPACITY)
         return answer
 
-    def total(self, values: Array) -> float:
-        return float(self.add(values.sum()))
+    def sum(self, values: Array) -> float:
+        return float(self.all_reduce(values.sum()))
 
     def dot(self, first: Array, second: Array) -> float:
-        return float(self.add(first @ second))
+        return float(self.all_reduce(first @ second))
 
     def norm(self, values: Array) -> float:
         return self.dot(values, values) ** 0.5
 
-    def largest(self, values: Array) -> float:
+    def max_abs(self, values: Array) -> float:
         """In size."""
-        return self.most(float(np.abs(values).max(initial=0.0)))
+        return self.max(float(np.abs(values).max(initial=0.0)))
 
-    def limits(self, values: Array) -> tuple[float, float]:
-        return -self.most(-float(values.min(initial=np.inf))), self.most(float(values.max(initial=-np.inf)))
+    def min_max(self, values: Array) -> tuple[float, float]:
+        return -self.max(-float(values.min(initial=np.inf))), self.max(float(values.max(initial=-np.inf)))
 
     def span(self, values: Array) -> float:
-        low, high = self.limits(values)
+        low, high = self.min_max(values)
         return high - low
 
     def any(self, flag: object) -> bool:
-        return self.most(float(bool(flag))) > 0
+        return self.max(float(bool(flag))) > 0
 
 
-ALONE = Team()
+SERIAL = Communicator()
 
 
 def reduced(matrix: csr_array, free: Array) -> csr_array:

@@ -8,7 +8,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.model import Model
-from heatcases.physics.terms import Contribution, Touching
+from heatcases.physics.terms import ContactTerm, Operator
 
 _IN_CACHE = 5000  # nodes, below which the order does not matter
 
@@ -18,7 +18,7 @@ class Part(NamedTuple):
     nodes: Array  # each of its nodes, as an index in the whole mesh
     cells: Array
 
-    def spread(self, values: Array) -> Array:
+    def in_user_order(self, values: Array) -> Array:
         """Values at all the nodes, back in the user's order."""
         result = np.empty_like(values)
         result[self.nodes] = values
@@ -62,12 +62,12 @@ def part_of(model: Model, cells: Array | None) -> Part:
     else:
         chosen, used = mask(cells, len(mesh.cells)), mask(rows.ravel(), len(mesh.nodes))
         for term in model.terms:
-            if isinstance(term, Touching):
-                used[term.twins[chosen[term.members // mesh.facets_per_cell]]] = True
+            if isinstance(term, ContactTerm):
+                used[term.paired_nodes[chosen[term.members // mesh.facets_per_cell]]] = True
         nodes = np.flatnonzero(used)
         nodes = nodes[along_a_curve(mesh.nodes[nodes])]
     # With the fixed nodes last, the matrix of the free ones is a leading block.
-    held = mask(np.concatenate([nodes[:0], *(fixed.nodes for fixed in model.fixed)]), len(mesh.nodes))[nodes]
+    held = mask(np.concatenate([nodes[:0], *(fixed.nodes for fixed in model.dirichlet)]), len(mesh.nodes))[nodes]
     nodes = np.concatenate([nodes[~held], nodes[held]])
     node_index = _inverse(nodes, len(mesh.nodes))
     order = _order(np.take(node_index, rows[:, 0]))
@@ -97,25 +97,25 @@ def part_of(model: Model, cells: Array | None) -> Part:
         kept = cell_index[owner] >= 0
         return (cell_index[owner].astype(np.int64) * mesh.facets_per_cell + facet)[kept], kept
 
-    def own_term(term: Contribution) -> Contribution:
+    def own_term(term: Operator) -> Operator:
         if not term.on_sides:
             return replace(term, members=own_cells(term.members))
         sides, kept = own_sides(term.members)
-        if isinstance(term, Touching):
-            return replace(term, members=sides, twins=node_index[term.twins[kept]])
+        if isinstance(term, ContactTerm):
+            return replace(term, members=sides, paired_nodes=node_index[term.paired_nodes[kept]])
         return replace(term, members=sides)
 
     local.topology.__dict__["outer"] = own_sides(mesh.topology.outer)[0]
     fixed = [
         replace(held, nodes=(index := node_index[held.nodes])[index >= 0], sides=own_sides(held.sides)[0])
-        for held in model.fixed
+        for held in model.dirichlet
     ]
     local_model = replace(
         model,
         mesh=local,
         terms=tuple(map(own_term, model.terms)),
-        stores=tuple(map(own_term, model.stores)),
-        fixed=tuple(fixed),
+        capacities=tuple(map(own_term, model.capacities)),
+        dirichlet=tuple(fixed),
         initial=tuple((own_cells(members), field) for members, field in model.initial),
     )
     return Part(local_model, nodes, cells)

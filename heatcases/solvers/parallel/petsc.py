@@ -1,4 +1,4 @@
-"""A team of MPI ranks. PETSc moves the shared values and solves; nothing else in heatcases imports it."""
+"""A communicator of MPI ranks. PETSc moves the shared values and solves; nothing else in heatcases imports it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ from heatcases.errors import InputError, SolveError
 from heatcases.model.model import Model
 from heatcases.solvers.linear import choice
 from heatcases.solvers.linear.direct import Solver
-from heatcases.solvers.parallel.communicator import Team
+from heatcases.solvers.parallel.communicator import Communicator
 from heatcases.solvers.parallel.partition import partition
 from heatcases.solvers.parallel.parts import Part, part_of
 
@@ -27,7 +27,7 @@ _Petsc: Any = PETSc  # its stubs leave out much of what is used here
 _DEFAULTS = {"ksp_type": "cg", "pc_type": "gamg", "pc_gamg_threshold": 0.01, "pc_gamg_aggressive_square_graph": 0}
 
 
-class Ranks(Team):
+class MpiCommunicator(Communicator):
     distributed = True
 
     def __init__(self) -> None:
@@ -35,8 +35,8 @@ class Ranks(Team):
         self.rank, self.size = self.world.rank, self.world.size
         self._held_by: list[Array] = []  # on the first rank, each rank's nodes in the whole mesh
 
-    def deal(self, model: Model | None) -> Part:
-        with self.together():
+    def distribute(self, model: Model | None) -> Part:
+        with self.shared_errors():
             if model is not None:
                 if model.schedule is not None and model.schedule.scheme == "explicit":
                     raise InputError("time.scheme: explicit is not available under MPI; use another, or one process")
@@ -45,7 +45,7 @@ class Ranks(Team):
                 owners[model.mesh.cells] = ranks[:, None]
         parcel, self._held_by = None, []
         for rank in reversed(range(self.size)):
-            with self.together():
+            with self.shared_errors():
                 if model is not None:
                     part = part_of(model, np.flatnonzero(ranks == rank))
                     self._held_by.insert(0, part.nodes)
@@ -77,20 +77,20 @@ class Ranks(Team):
     def owned(self, size: int) -> Array:
         return self._owned
 
-    def collect(self, heat: Array) -> Array:
+    def scatter_add(self, heat: Array) -> Array:
         self._vector.array[:], self._copies.array[:] = heat[self._own], heat[self._ghosts]
         self._scatter.scatter(self._copies, self._vector, addv=True, mode=True)
         result = np.zeros_like(heat)
         result[self._own] = self._vector.array_r
         return result
 
-    def spread(self, temperature: Array) -> Array:
+    def ghost_update(self, temperature: Array) -> Array:
         self._vector.array[:] = temperature[self._own]
         self._scatter.scatter(self._vector, self._copies)
         temperature[self._ghosts] = self._copies.array_r
         return temperature
 
-    def whole(self, part: Part, values: Array) -> Array:
+    def gather(self, part: Part, values: Array) -> Array:
         pieces = self.world.gather(values)
         if pieces is None:
             return values
@@ -99,15 +99,15 @@ class Ranks(Team):
             result[nodes] = piece
         return result
 
-    def gather(self, value: Any) -> list[Any]:
+    def all_gather(self, value: Any) -> list[Any]:
         return self.world.allgather(value)
 
-    def add(self, value: Any) -> Any:
+    def all_reduce(self, value: Any) -> Any:
         total = np.array(value, dtype=float)
         self.world.Allreduce(MPI.IN_PLACE, total)
         return total[()]
 
-    def most(self, value: float) -> float:
+    def max(self, value: float) -> float:
         # MPI's maximum may drop a NaN, which would hide a failure.
         pair = np.array(
             [np.nan_to_num(value, nan=-np.inf, posinf=np.inf, neginf=-np.inf), np.isnan(value)], dtype=float
@@ -116,14 +116,14 @@ class Ranks(Team):
         return np.nan if pair[1] else float(pair[0])
 
     @contextmanager
-    def together(self) -> Iterator[None]:
+    def shared_errors(self) -> Iterator[None]:
         own: Exception | None = None
         try:
             yield
         except Exception as error:
             own = error
         if self.any(own is not None):
-            sent = self.gather(own and cloudpickle.dumps(own))
+            sent = self.all_gather(own and cloudpickle.dumps(own))
             first = next(rank for rank, error in enumerate(sent) if error)
             raise own if own is not None and first == self.rank else cloudpickle.loads(sent[first])
 
@@ -132,8 +132,8 @@ class Ranks(Team):
         _Petsc.garbage_cleanup(self.world)
         numbers = np.full(matrix.shape[0], -1.0)
         numbers[free] = (self.world.exscan(len(free)) or 0) + np.arange(len(free))
-        numbers = _indices(self.spread(numbers))
-        count = int(self.add(len(free)))
+        numbers = _indices(self.ghost_update(numbers))
+        count = int(self.all_reduce(len(free)))
         sizes = [(len(free), count)] * 2
 
         def rows_of(nodes: Array) -> csr_array:
@@ -158,34 +158,36 @@ class Ranks(Team):
             sizes, csr=(_indices(own.indptr), _indices(own.indices), own.data), comm=self.world
         )
 
-    def solver(self, matrix: csr_array, free: Array, hints: choice.Hints, memory: choice.Memory | None) -> Solver:
+    def solver(
+        self, matrix: csr_array, free: Array, options: choice.SolverOptions, cache: choice.PreconditionerCache | None
+    ) -> Solver:
         if not self.any(len(free)):
             return np.copy
         # A small model is solved tightly, so that it takes the very steps that one process would.
-        tolerance = hints.tolerance if self.nodes > 100_000 else 1e-11
+        tolerance = options.tolerance if self.nodes > 100_000 else 1e-11
         tolerance /= 100 if 1e-11 < tolerance < 1e-6 else 1  # PETSc's is on the preconditioned residual
-        return _Krylov(self._matrix(matrix, free), tolerance, memory or choice.Memory())
+        return _Krylov(self._matrix(matrix, free), tolerance, cache or choice.PreconditionerCache())
 
-    def solve_capacity(self, matrix: csr_array, free: Array, known: Array) -> Array:
+    def solve_capacity(self, matrix: csr_array, free: Array, rhs: Array) -> Array:
         if not self.any(len(free)):
-            return known
+            return rhs
         krylov = _Petsc.KSP().create(self.world)
         krylov.setOperators(self._matrix(matrix, free))
         krylov.setType("cg")
         krylov.getPC().setType("jacobi")
-        return _solve(krylov, known, 1e-11, 5000)
+        return _solve(krylov, rhs, 1e-11, 5000)
 
 
 def _indices(values: Array) -> Array:
     return values.astype(_Petsc.IntType, copy=False)
 
 
-def _solve(krylov: Any, known: Array, tolerance: float, most: int, options: bool = False) -> Array:
+def _solve(krylov: Any, rhs: Array, tolerance: float, iteration_limit: int, user_options: bool = False) -> Array:
     answer, right = krylov.getOperators()[0].createVecs()
-    right.array[:] = known
-    krylov.setTolerances(rtol=tolerance, atol=0.0, max_it=most)
+    right.array[:] = rhs
+    krylov.setTolerances(rtol=tolerance, atol=0.0, max_it=iteration_limit)
     try:
-        if options:  # the user's have the last word
+        if user_options:  # the user's have the last word
             krylov.setFromOptions()
         krylov.solve(right, answer)
     except _Petsc.Error as error:
@@ -203,8 +205,8 @@ def _solve(krylov: Any, known: Array, tolerance: float, most: int, options: bool
 class _Krylov(choice.Iterative):
     """CG with GAMG, or GMRES if the matrix is not symmetric. An earlier multigrid serves while it does well."""
 
-    def __init__(self, matrix: Any, tolerance: float, memory: choice.Memory) -> None:
-        self._matrix, self._tolerance, self._memory = matrix, tolerance, memory
+    def __init__(self, matrix: Any, tolerance: float, cache: choice.PreconditionerCache) -> None:
+        self._matrix, self._tolerance, self._cache = matrix, tolerance, cache
         self._krylov: Any = None
         probe, image = matrix.createVecs()
         probe.setRandom()
@@ -229,19 +231,19 @@ class _Krylov(choice.Iterative):
                 del options[name]
         return krylov
 
-    def __call__(self, known: Array, tolerance: float = 0.0) -> Array:
-        memory, tolerance = self._memory, tolerance if tolerance and self._tolerance > 1e-11 else self._tolerance
-        earlier: Any = memory.preconditioner
+    def __call__(self, rhs: Array, tolerance: float = 0.0) -> Array:
+        cache, tolerance = self._cache, tolerance if tolerance and self._tolerance > 1e-11 else self._tolerance
+        earlier: Any = cache.preconditioner
         if self._krylov is None and earlier is not None and (earlier.getType() != "cg" or self._symmetric):
             earlier.setOperators(self._matrix, earlier.getOperators()[1])
             try:
-                return _solve(earlier, known, tolerance, memory.patience)
+                return _solve(earlier, rhs, tolerance, cache.iteration_limit)
             except SolveError:
                 pass
         first = self._krylov is None
         self._krylov = self._made() if first else self._krylov
         self._krylov.setOperators(self._matrix, self._matrix)
-        answer = _solve(self._krylov, known, tolerance, 2000, options=True)
+        answer = _solve(self._krylov, rhs, tolerance, 2000, user_options=True)
         if first and self._krylov.getType() != "preonly":
-            memory.preconditioner, memory.patience = self._krylov, 2 + 3 * self._krylov.getIterationNumber() // 2
+            cache.preconditioner, cache.iteration_limit = self._krylov, 2 + 3 * self._krylov.getIterationNumber() // 2
         return answer

@@ -12,7 +12,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.fem.subdivision.adaptive import PROMISED
-from heatcases.problem.coefficients.coefficient import NOWHERE, At
+from heatcases.problem.coefficients.coefficient import NOWHERE, EvaluationPoints
 from heatcases.problem.coefficients.course import SAME_TIME
 from heatcases.solvers.loads import TimedLoad
 from heatcases.solvers.system import State, System
@@ -43,7 +43,7 @@ class _Load:
 class Delivery:
     def __init__(self, system: System, timeline: Timeline, study: bool = False) -> None:
         """In a `study` of its order, even close readings are corrected, so that every level is treated alike."""
-        schedule, team = system.model.schedule, system.team
+        schedule, comm = system.model.schedule, system.comm
         assert schedule is not None
         self._system, self._scheme, self._fixed_step = system, SCHEMES[schedule.scheme], schedule.step is not None
         self._loads: list[_Load] = []
@@ -62,7 +62,7 @@ class Delivery:
                 (own.kinks < schedule.end * (1 - SAME_TIME)).any() for own in drivers
             )
             fast = len(edges) and np.diff([0.0, *edges, schedule.end]).min() < 2 * (schedule.step or 0.0)
-            self._loads.append(_Load(load, edges, in_step_with_fixed and not team.any(kinked or fast)))
+            self._loads.append(_Load(load, edges, in_step_with_fixed and not comm.any(kinked or fast)))
 
     def shortfall(self, start: State, times: list[float], length: float) -> Shortfall | None:
         """Of a step of this length, in seconds, whose stages read the loads at `times`. None if there are no loads."""
@@ -71,7 +71,7 @@ class Delivery:
         system = self._system
         stages, supplied = np.zeros((len(times) - 1, system.size)), np.zeros(len(start.supplied))
         tallies = np.zeros((len(self._loads), 3))
-        with system.team.together():
+        with system.comm.shared_errors():
             for own, tally in zip(self._loads, tallies, strict=True):
                 missed, gross = self._missed(own, start.temperature, np.array(times), length)
                 tally[:] = gross, missed[-1].sum(), abs(missed[-1].sum())
@@ -79,7 +79,9 @@ class Delivery:
                     nodal = np.array([own.load.nodal(row) for row in missed])
                     stages += nodal
                     supplied[own.load.account] += nodal[-1].sum()
-        return Shortfall(np.array([system.team.collect(row) for row in stages]), system.team.add(supplied), tallies)
+        return Shortfall(
+            np.array([system.comm.scatter_add(row) for row in stages]), system.comm.all_reduce(supplied), tallies
+        )
 
     def _missed(self, own: _Load, temperature: Array, times: Array, length: float) -> tuple[Array, float]:
         """For each stage after the first, the amplitudes' integral less the scheme's sum; and the step's gross heat."""
@@ -110,7 +112,7 @@ class Delivery:
 
     def warnings(self) -> Iterator[str]:
         for own in self._loads if self._fixed_step else ():
-            gross, missed, smeared = self._system.team.add(own.tally)
+            gross, missed, smeared = self._system.comm.all_reduce(own.tally)
             advice = "shorten the step, or remove it and the scheme for adaptive steps"
             if own.uncorrected and abs(missed) > PROMISED * gross:
                 yield (
@@ -138,7 +140,10 @@ def _check_representable(load: TimedLoad, driver: Driver, end: float) -> None:
         return
     edges = np.unique(np.concatenate([[0.0, end], edges, driver.knots]))
     lengths, middles = np.diff(edges), (edges[1:] + edges[:-1]) / 2
-    heat = np.abs(np.nan_to_num(in_time.function(At(NOWHERE.position, middles)), posinf=0.0, neginf=0.0)) * lengths
+    heat = (
+        np.abs(np.nan_to_num(in_time.function(EvaluationPoints(NOWHERE.position, middles)), posinf=0.0, neginf=0.0))
+        * lengths
+    )
     blurred = heat * (lengths <= 3 * SAME_TIME * middles)
     if blurred.sum() > PROMISED * heat.sum():
         raise InputError(

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.fem.integrals import Block, Integral, blend_of, lumped, nodal_sum, positive_blend
+from heatcases.fem.integrals import ElementArrays, Integral, blend_of, lumped, nodal_sum, positive_blend
 from heatcases.fem.subdivision.adaptive import PROMISED
 from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.subcells import DEGREE
-from heatcases.physics.terms import Storage, Supply
-from heatcases.problem.coefficients.coefficient import At, Field
+from heatcases.physics.terms import CapacityTerm, Load
+from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 from heatcases.solvers.system import System
 
 _INSIDE = 1 - 1e-9  # a cell's nodes are drawn this far towards its centre, to read its own side of a jump
@@ -28,25 +28,31 @@ _MISREAD = 0.01  # of a smooth start's range: if reading it at the nodes moves i
 
 def start_of(system: System) -> tuple[Array, list[str]]:
     """The temperature at each node, and warnings."""
-    fields = list(dict.fromkeys(field for _, field in system.model.initial))
-    with system.team.together():
-        starts = [_Start(system, field) for field in fields]
+    coefficients = list(dict.fromkeys(coefficient for _, coefficient in system.model.initial))
+    with system.comm.shared_errors():
+        starts = [_Start(system, coefficient) for coefficient in coefficients]
     sharp = [start.is_sharp() for start in starts]
     notes = [note for start, own in zip(starts, sharp, strict=True) if not own for note in start.warnings()]
-    return _at_the_nodes(system, fields, starts, sharp), notes
+    return _at_the_nodes(system, coefficients, starts, sharp), notes
 
 
-def _at_the_nodes(system: System, fields: list[Field], starts: list["_Start"], sharp: list[bool]) -> Array:
-    model, team, size = system.model, system.team, system.size
-    with team.together():
+def _at_the_nodes(system: System, coefficients: list[Coefficient], starts: list["_Start"], sharp: list[bool]) -> Array:
+    model, comm, size = system.model, system.comm, system.size
+    with comm.shared_errors():
         if sharp == [False]:
-            return fields[0](At(model.mesh.nodes.T)) + np.zeros(size)
+            return coefficients[0](EvaluationPoints(model.mesh.nodes.T)) + np.zeros(size)
         shares = [start.shares(own) for start, own in zip(starts, sharp, strict=True) if len(start.cells)]
-    heat, capacity = (team.spread(team.collect(nodal_sum((own[i] for own in shares), size))) for i in range(2))
+    heat, capacity = (
+        comm.ghost_update(comm.scatter_add(nodal_sum((own[i] for own in shares), size))) for i in range(2)
+    )
     temperature = heat / capacity
     temperature[model.mesh.cells] = temperature[model.mesh.cells] @ starts[0].basis
-    exact = all(own or not field.variables for own, field in zip(sharp, fields, strict=True))
-    if exact and all(isinstance(term, Storage) for term in model.stores) and any(t.variables for t in model.stores):
+    exact = all(own or not coefficient.variables for own, coefficient in zip(sharp, coefficients, strict=True))
+    if (
+        exact
+        and all(isinstance(term, CapacityTerm) for term in model.capacities)
+        and any(t.variables for t in model.capacities)
+    ):
         return _with_true_heat(system, temperature, starts)
     return temperature
 
@@ -54,16 +60,18 @@ def _at_the_nodes(system: System, fields: list[Field], starts: list["_Start"], s
 class _Start:
     """One stated temperature, on the cells that start from it."""
 
-    def __init__(self, system: System, field: Field) -> None:
+    def __init__(self, system: System, coefficient: Coefficient) -> None:
         model = self._model = system.model
-        self._team, self._field = system.team, field
-        self.cells = np.sort(np.concatenate([cells for cells, own in model.initial if own is field]))
+        self._comm, self._coefficient = system.comm, coefficient
+        self.cells = np.sort(np.concatenate([cells for cells, own in model.initial if own is coefficient]))
         self.nodes = model.mesh.cells[self.cells]
         # A spot is judged by its heat above the usual temperature. It is integrated as a source of that strength is.
         usual = self._usual = (
-            float(np.median(field(At(model.mesh.nodes[self.nodes[:, 0]].T)))) if self.nodes.size else 0.0
+            float(np.median(coefficient(EvaluationPoints(model.mesh.nodes[self.nodes[:, 0]].T))))
+            if self.nodes.size
+            else 0.0
         )
-        self._excess = Integral(model, Supply(members=self.cells, density=field.mapped(lambda T: T - usual)))
+        self._excess = Integral(model, Load(members=self.cells, intensity=coefficient.mapped(lambda T: T - usual)))
         self._extent = model.extent(self._excess.term)
         self._blend = blend_of(model, self._excess.term)
         # (function, shape function): a basis in which every node has some capacity. Nodal storage has one already.
@@ -71,35 +79,35 @@ class _Start:
 
     def is_sharp(self) -> bool:
         """Whether it has a jump, or a feature whose heat the values at the nodes would get wrong."""
-        field, extent, team = self._field, self._extent, self._team
-        if not field.variables or field.zones is not None:
-            return field.zones is not None
-        if team.any(len(self.cells) and not extent.can_bound(field)):
+        coefficient, extent, comm = self._coefficient, self._extent, self._comm
+        if not coefficient.variables or coefficient.zones is not None:
+            return coefficient.zones is not None
+        if comm.any(len(self.cells) and not extent.can_bound(coefficient)):
             return False
-        body = np.array([team.limits(axis[self.nodes]) for axis in self._model.mesh.nodes.T]).T[:, :, None]
-        with team.together():
-            whole = extent.bounds(field, body[0], body[1], 0.0, DEGREE)
+        body = np.array([comm.min_max(axis[self.nodes]) for axis in self._model.mesh.nodes.T]).T[:, :, None]
+        with comm.shared_errors():
+            whole = extent.bounds(coefficient, body[0], body[1], 0.0, DEGREE)
             in_cells = self.bounds.total_error.max() if len(self.cells) else 0.0
-        if not team.any(max(whole.total_error[0], in_cells) > _FEATURE * whole.width[0]):
+        if not comm.any(max(whole.total_error[0], in_cells) > _FEATURE * whole.width[0]):
             return False
-        with team.together():
+        with comm.shared_errors():
             missed, gross = self._missed_at_the_nodes, np.abs(self._stated_moments.sum(axis=1)).sum()
-        return bool(abs(team.add(missed)) > PROMISED / 2 * team.add(gross))
+        return bool(abs(comm.all_reduce(missed)) > PROMISED / 2 * comm.all_reduce(gross))
 
     def warnings(self) -> Iterator[str]:
         """Warns if reading this start at the nodes puts its mean temperature noticeably off."""
-        team = self._team
-        if not self._field.variables:
+        comm = self._comm
+        if not self._coefficient.variables:
             return
-        with team.together():
+        with comm.shared_errors():
             values, missed = self._values(1.0).ravel(), self._missed_at_the_nodes
-            volume = sum((weight * patch.dx).sum() for patch, weight, _ in self._excess.points(None, 0.0))
-        shift = float(team.add(missed) / team.add(volume))
-        if abs(shift) > _MISREAD * team.span(values) + _ROUND_OFF * team.largest(values):
+            volume = sum((weight * batch.dx).sum() for batch, weight, _ in self._excess.points(None, 0.0))
+        shift = float(comm.all_reduce(missed) / comm.all_reduce(volume))
+        if abs(shift) > _MISREAD * comm.span(values) + _ROUND_OFF * comm.max_abs(values):
             side = "low" if shift > 0 else "high"
             remedy = "refine the mesh, or use order = 2" if self._model.mesh.order == 1 else "refine the mesh"
             yield (
-                f"{self._field.key}: read at the nodes, as a smooth start is, "
+                f"{self._coefficient.key}: read at the nodes, as a smooth start is, "
                 f"its mean is {abs(shift):.3g} K too {side}; {remedy}"
             )
 
@@ -110,21 +118,21 @@ class _Start:
 
     @cached_property
     def bounds(self) -> Any:
-        return self._extent.bounds(self._field, *self._extent.boxes, 0.0, DEGREE)
+        return self._extent.bounds(self._coefficient, *self._extent.boxes, 0.0, DEGREE)
 
     def _values(self, inside: float) -> Array:
         """(cell, node), with the nodes drawn in towards the cell's centre by this factor."""
         kind = self._model.mesh.kind
         shapes = kind.tabulate(kind.centre + inside * (kind.reference - kind.centre))[0]
         positions = self._model.mesh.nodes[self.nodes].transpose(2, 0, 1) @ shapes
-        return self._field(At(positions)) + np.zeros(self.nodes.shape)
+        return self._coefficient(EvaluationPoints(positions)) + np.zeros(self.nodes.shape)
 
     @cached_property
     def _stated_moments(self) -> Array:
         """(cell, node): the integral of the excess against each shape function."""
         moments = np.zeros(self.nodes.shape)
-        for (patch, _, _), block in zip(self._excess.points(None, 0.0), self._excess.loads(), strict=True):
-            moments[patch.rows] = block.values
+        for (batch, _, _), block in zip(self._excess.points(None, 0.0), self._excess.loads(), strict=True):
+            moments[batch.rows] = block.values
         if self._excess.term in self._model.fine_rules:
             self._model.fine_rules[self._excess.term].until = 0.0
         return moments
@@ -132,29 +140,31 @@ class _Start:
     def _moments(self, values: Array) -> Array:
         """(cell, node): `_stated_moments`, less those of these nodal values."""
         moments = self._stated_moments.copy()
-        for patch, weight, _ in self._excess.points(None, 0.0):
-            moments[patch.rows] -= (values[patch.rows] @ patch.table.values * weight * patch.dx) @ patch.table.values.T
+        for batch, weight, _ in self._excess.points(None, 0.0):
+            moments[batch.rows] -= (
+                values[batch.rows] @ batch.tabulation.values * weight * batch.dx
+            ) @ batch.tabulation.values.T
         return moments
 
-    def shares(self, sharp: bool) -> tuple[Block, Block]:
+    def shares(self, sharp: bool) -> tuple[ElementArrays, ElementArrays]:
         """Each cell's heat and capacity at its nodes, in `basis`."""
         values = self._values(_INSIDE if sharp else 1.0)
         capacities, coefficients = self._capacities(), values @ np.linalg.inv(self.basis)
         if sharp:
             coefficients = self._holding_true_heat(values, coefficients, capacities / capacities.sum(axis=1)[:, None])
-        return Block(self.nodes, capacities * coefficients), Block(self.nodes, capacities)
+        return ElementArrays(self.nodes, capacities * coefficients), ElementArrays(self.nodes, capacities)
 
     def _capacities(self) -> Array:
         model, capacities = self._model, np.zeros(self.nodes.shape)
         temperature = np.zeros(len(model.mesh.nodes))
-        temperature[self.nodes] = self._field(At(model.mesh.nodes[self.nodes].transpose(2, 0, 1)))
-        for term in model.stores:
+        temperature[self.nodes] = self._coefficient(EvaluationPoints(model.mesh.nodes[self.nodes].transpose(2, 0, 1)))
+        for term in model.capacities:
             if not term.on_sides and not term.melts:
                 members, _, rows = np.intersect1d(term.members, self.cells, return_indices=True)
                 part = Integral(model, replace(term, members=members))
-                for (patch, _, _), block in zip(part.points(None, 0.0), part.matrices(temperature), strict=True):
-                    capacities[rows[patch.rows]] += lumped(
-                        Block(block.nodes, self.basis @ block.values @ self.basis.T)
+                for (batch, _, _), block in zip(part.points(None, 0.0), part.matrices(temperature), strict=True):
+                    capacities[rows[batch.rows]] += lumped(
+                        ElementArrays(block.nodes, self.basis @ block.values @ self.basis.T)
                     ).values
         return capacities
 
@@ -175,16 +185,18 @@ class _Start:
     def true_heat(self) -> float:
         """In joules, counted as the stores count it."""
         total = 0.0
-        for term in self._model.stores:
-            assert isinstance(term, Storage)
+        for term in self._model.capacities:
+            assert isinstance(term, CapacityTerm)
 
-            def elements(patch: Any, weight: Any, at: At, term: Storage = term) -> Block:
-                own = np.isin(self.cells[patch.rows], term.members)
-                warm = At(at.x[:, own], 0.0, self._field(At(at.x[:, own])) + 0 * at.x[0, own])
+            def elements(batch: Any, weight: Any, at: EvaluationPoints, term: CapacityTerm = term) -> ElementArrays:
+                own = np.isin(self.cells[batch.rows], term.members)
+                warm = EvaluationPoints(
+                    at.x[:, own], 0.0, self._coefficient(EvaluationPoints(at.x[:, own])) + 0 * at.x[0, own]
+                )
                 heat = np.zeros(at.x.shape[1:])
                 if own.any():
                     heat[own] = term.enthalpy(warm) if "T" in term.variables else term.enthalpy.capacity(warm) * warm.T
-                return Block(patch.nodes, (heat * weight * patch.dx).sum(axis=1))
+                return ElementArrays(batch.nodes, (heat * weight * batch.dx).sum(axis=1))
 
             total += sum(block.values.sum() for block in self._excess.blocks(None, 0.0, elements))
         return total
@@ -197,9 +209,9 @@ def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) ->
     """
     from scipy.optimize import brentq
 
-    team, stores = system.team, system.stores
+    comm, stores = system.comm, system.capacity
     assert stores is not None
-    with team.together():
+    with comm.shared_errors():
         heat = sum(start.true_heat() for start in starts)
     used = [start for start in starts if len(start.cells)]
 
@@ -208,7 +220,9 @@ def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) ->
         gaps = [sign * (limit[:, None] - temperature[start.nodes]) for limit, start in zip(limits, used, strict=True)]
         beyond = [gap > _ROUND_OFF * np.abs(temperature[start.nodes]) for gap, start in zip(gaps, used, strict=True)]
         total, count = (
-            team.spread(team.collect(nodal_sum(map(Block, (start.nodes for start in used), parts), system.size)))
+            comm.ghost_update(
+                comm.scatter_add(nodal_sum(map(ElementArrays, (start.nodes for start in used), parts), system.size))
+            )
             for parts in (list(map(np.multiply, gaps, beyond)), beyond)
         )
         return total / np.maximum(count, 1)
@@ -219,9 +233,9 @@ def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) ->
         return temperature + share * (up if share > 0 else down)
 
     def surplus(share: float) -> float:
-        with team.together():
+        with comm.shared_errors():
             held = stores.heat(moved(share)).sum()
-        return float(team.add(held - heat))
+        return float(comm.all_reduce(held - heat))
 
     far = -np.sign(surplus(0.0))
     if not far or surplus(far) * far < 0:

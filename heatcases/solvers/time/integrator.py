@@ -13,7 +13,7 @@ from heatcases.limits import MAX_STEPS
 from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.problem.coefficients.course import SAME_TIME
 from heatcases.solvers.bounds import Bounds
-from heatcases.solvers.linear.choice import Memory, roughly
+from heatcases.solvers.linear.choice import PreconditionerCache, inexact_solve
 from heatcases.solvers.nonlinear.newton import Equation, Newton, NotConverged
 from heatcases.solvers.round_off import Ruined, StepGuard
 from heatcases.solvers.system import State
@@ -70,15 +70,15 @@ class March:
         `on_step` receives each step, the time of its end, and whether that is a saved time.
         """
         system = self._system = newton.system
-        assert system.model.schedule is not None and system.stores is not None
+        assert system.model.schedule is not None and system.capacity is not None
         self._newton, self._progress, self._schedule = newton, progress, system.model.schedule
         self._on_step, self._tightening = on_step, refinement.tolerance
-        self._team = system.team
+        self._comm = system.comm
         self._scheme = SCHEMES[self._schedule.scheme]
         self._held = np.flatnonzero(system.held)
         initial, notes = start_of(system)
-        self._range = self._team.limits(initial)
-        self._timeline = Timeline(system.model, self._team, self._range[0], refinement.landings)
+        self._range = self._comm.min_max(initial)
+        self._timeline = Timeline(system.model, self._comm, self._range[0], refinement.landings)
         self._delivery: Delivery | None = Delivery(system, self._timeline, refinement.study)
         self._state = system.evaluate(initial, self._timeline.start)
         self._stored_at_start = self._state.stored
@@ -87,7 +87,7 @@ class March:
         self._last_length = min(self._wanted, self._timeline.first_interval)
         self._last_kink, self._goal = 0.0, self._timeline.stops[0]
         self._bounds = Bounds(system, initial)
-        self._forced, self._memory = 0, Memory()
+        self._forced, self._cache = 0, PreconditionerCache()
         self._notes = {note: note for note in notes}  # the first warning of each kind
         self._peaks = TemperaturePeaks(system.model, self._schedule.end / 2)
         explicit = self._schedule.scheme == "explicit"
@@ -122,7 +122,7 @@ class March:
         return SAME_TIME * max(self._time, self._timeline.first_interval)
 
     def _leap(self, before: Array, after: Array) -> tuple[float, str]:
-        return (0.0, "") if self._system.linear else max(self._team.gather(self._peaks.leap(before, after)))
+        return (0.0, "") if self._system.linear else max(self._comm.all_gather(self._peaks.leap(before, after)))
 
     def _widened(self, step: Step) -> tuple[float, float]:
         return min(self._range[0], step.limits[0]), max(self._range[1], step.limits[1])
@@ -132,7 +132,7 @@ class March:
             self._bounds.judge(self._state)
         except Unphysical as error:
             raise Unphysical(f"at t = {self._time:.6g} s, {error}") from None
-        stored = self._team.total(self._state.stored - self._stored_at_start)
+        stored = self._comm.sum(self._state.stored - self._stored_at_start)
         return Saved(
             self._state,
             self._time,
@@ -151,10 +151,10 @@ class March:
         before, self._last_kink = self._state, self._time
         self._state = self._system.evaluate(self._system.imposed(before.temperature, time), time)
         jump = self._state.stored - before.stored
-        own, team = jump[self._held], self._team
-        if (size := team.total(np.abs(own))) > 0:
+        own, comm = jump[self._held], self._comm
+        if (size := comm.sum(np.abs(own))) > 0:
             # The nodes next to a fixed one store some of it.
-            self._through_fixed += own + (team.total(jump) - team.total(own)) * np.abs(own) / size
+            self._through_fixed += own + (comm.sum(jump) - comm.sum(own)) * np.abs(own) / size
         self._bounds.widen(self._state)
 
     def _fixed_step(self) -> None:
@@ -191,7 +191,7 @@ class March:
         self._take(length / 2, end, reading, halvings - 1)
 
     def warnings(self) -> list[str]:
-        notes = {key: note for own in self._team.gather(self._notes) for key, note in own.items()}
+        notes = {key: note for own in self._comm.all_gather(self._notes) for key, note in own.items()}
         of_loads = self._delivery.warnings() if self._delivery and self._time == self._schedule.end else ()
         return [*notes.values(), *of_loads, *self._bounds.warnings()]
 
@@ -244,37 +244,39 @@ class March:
         for number, (weights, time) in enumerate(zip(self._scheme.stages, readings[1:], strict=True)):
             known = self._state.stored if shortfall is None else self._state.stored + shortfall.stages[number]
             for weight, stage in zip(weights, stages, strict=False):
-                known = known - length * weight * stage.outflow if weight else known
+                known = known - length * weight * stage.residual if weight else known
             equation, guess = Equation(1.0, length * weights[-1], known), stages[-1]._replace(time=time)
             if system.depends_on_time:
                 guess = system.evaluate(system.imposed(guess.temperature, time), time)
             stages.append(solve(guess, equation))
         self._round_off.check(stages[-1], equation)
-        return Step(stages, length, equation, shortfall, self._team.limits(stages[-1].temperature))
+        return Step(stages, length, equation, shortfall, self._comm.min_max(stages[-1].temperature))
 
     def _error(self, step: Step, end: float) -> float:
         """The step's own error, over what it may be if the errors at the saved times are to meet the tolerance."""
         system, final = self._system, step.stages[-1]
-        assert self._scheme.error is not None and system.stores is not None
-        heat = step.length * sum(w * stage.outflow for w, stage in zip(self._scheme.error, step.stages, strict=True))
+        assert self._scheme.error is not None and system.capacity is not None
+        heat = step.length * sum(w * stage.residual for w, stage in zip(self._scheme.error, step.stages, strict=True))
         heat = np.asarray(heat)[system.free]
         if step.shortfall is not None:  # the stages may have seen nothing of a pulse that the quadrature found
             missed = step.shortfall.stages[-1][system.free]
-            heat = missed if self._team.total(np.abs(missed)) > self._team.total(np.abs(heat)) else heat
+            heat = missed if self._comm.sum(np.abs(missed)) > self._comm.sum(np.abs(heat)) else heat
         low, high = self._widened(step)
         span = max(high - low, 1e-6 * max(abs(low), abs(high), 1.0))
-        tolerance = self._schedule.tolerance or (MELTING_TOLERANCE if system.stores.melts else DEFAULT_TOLERANCE) * span
+        tolerance = (
+            self._schedule.tolerance or (MELTING_TOLERANCE if system.capacity.melts else DEFAULT_TOLERANCE) * span
+        )
         tolerance = self.tolerance = float(tolerance * self._tightening)
         # The errors of many steps add up, and a second-order scheme takes more of them as this root.
         allowed = max(tolerance * min(0.3, 2 * (tolerance / span) ** 0.5), 1e-13 * max(abs(low), abs(high)))
-        error = self._team.largest(roughly(self._newton.solver(final, step.equation), heat))
+        error = self._comm.max_abs(inexact_solve(self._newton.solver(final, step.equation), heat))
         if system.has_fronts and error > 0.1 * allowed:
             # Each node that a front passes leaves a sharp error that soon spreads out. Only what lasts of it counts.
             lapse = (self._schedule.saves[np.searchsorted(self._schedule.saves, end)] - end) / 2
-            lasting = Newton(system, self._memory).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
+            lasting = Newton(system, self._cache).solver(final, Equation(1.0, step.equation.weight + lapse))(heat)
             error = allowed * max(
-                self._team.norm(lasting) / self._team.add(len(lasting)) ** 0.5 / allowed,
-                self._team.largest(lasting) / (0.3 * tolerance),
+                self._comm.norm(lasting) / self._comm.all_reduce(len(lasting)) ** 0.5 / allowed,
+                self._comm.max_abs(lasting) / (0.3 * tolerance),
                 error / (30 * tolerance),
             )
         return float(error / allowed) if np.isfinite(error) else np.inf
@@ -285,7 +287,7 @@ class March:
         for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
             if weight:
                 self._supplied += step.length * weight * stage.supplied
-                self._through_fixed += step.length * weight * stage.outflow[held]
+                self._through_fixed += step.length * weight * stage.residual[held]
         if step.shortfall is not None and self._delivery is not None:
             self._supplied += step.shortfall.supplied
             self._through_fixed -= step.shortfall.stages[-1][held]

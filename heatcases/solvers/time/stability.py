@@ -33,7 +33,7 @@ def stable_step(newton: Newton, state: State) -> float:
     if size <= _DENSE:
         rates = eigh(stiffness.toarray(), capacity.toarray(), eigvals_only=True) if size else np.zeros(1)
     else:
-        stores = newton.system.stores
+        stores = newton.system.capacity
         inverse = LinearOperator((size, size), newton.solver(state, CAPACITY_ALONE, bool(stores and not stores.linear)))
         start = np.random.default_rng(0).standard_normal(size)
         rates = eigsh(stiffness, 1, capacity, which="LA", v0=start, tol=1e-5, Minv=inverse, return_eigenvectors=False)

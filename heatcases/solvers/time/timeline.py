@@ -10,10 +10,10 @@ from heatcases.arrays import Array
 from heatcases.fem.subdivision.extent import Extent
 from heatcases.fem.subdivision.travel import passing_times
 from heatcases.model.model import Model
-from heatcases.physics.terms import Contribution
-from heatcases.problem.coefficients.coefficient import At, Field
+from heatcases.physics.terms import Operator
+from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.course import SAME_TIME, course_of, merged
-from heatcases.solvers.parallel.communicator import Team
+from heatcases.solvers.parallel.communicator import Communicator
 from heatcases.solvers.time.schemes import Scheme
 
 SAMPLES = 20_001  # over the run, of a value that cannot be bounded
@@ -38,18 +38,20 @@ class Stop(NamedTuple):
 class Driver:
     """A value that depends on time, with the place where it acts. `term` is None for a fixed temperature."""
 
-    def __init__(self, model: Model, field: Field, term: Contribution | None, extent: Extent, nodes: Array) -> None:
+    def __init__(
+        self, model: Model, coefficient: Coefficient, term: Operator | None, extent: Extent, nodes: Array
+    ) -> None:
         assert model.schedule is not None
-        self.field, self.term, self._end = field, term, model.schedule.end
-        self.kinks, knots = course_of(field, self._end)
-        self.passings = passing_times(extent, field, self._end)
+        self.coefficient, self.term, self._end = coefficient, term, model.schedule.end
+        self.kinks, knots = course_of(coefficient, self._end)
+        self.passings = passing_times(extent, coefficient, self._end)
         self.knots = np.union1d(knots, self.passings)
         chosen = np.random.default_rng(0).choice(nodes, _SAMPLED_NODES) if len(nodes) else nodes
         self._points = model.mesh.nodes[chosen]
 
     def mean(self, times: Array, temperature: float) -> Array:
         """Over a few of its nodes."""
-        return mean_over(self._points, self.field, times, temperature)
+        return mean_over(self._points, self.coefficient, times, temperature)
 
     @cached_property
     def samples(self) -> Array:
@@ -60,10 +62,10 @@ class Driver:
 
     def peaks(self, temperature: float) -> Array:
         """Its peaks and troughs. An adaptive step could leap a smooth pulse unawares, unless it lands on the top."""
-        field = self.field
-        signals = field.signals if field.factors is None else field.factors[1].signals
+        coefficient = self.coefficient
+        signals = coefficient.signals if coefficient.factors is None else coefficient.factors[1].signals
         found = [np.zeros(0), *(_turning_times(signal.function, self.samples) for signal in signals)]
-        if field.opaque or ("x" in field.variables and field.factors is None):
+        if coefficient.opaque or ("x" in coefficient.variables and coefficient.factors is None):
             found.append(_turning_times(partial(self.mean, temperature=temperature), _uneven(self._end)))
         return np.concatenate(found)
 
@@ -76,15 +78,15 @@ def _uneven(end: float) -> Array:
 
 def drivers_of(model: Model) -> list[Driver]:
     mesh, found = model.mesh, []
-    for fixed in model.fixed:
+    for fixed in model.dirichlet:
         if "t" in fixed.temperature.variables:
             extent = Extent(mesh, fixed.sides, True, model.absolute_zero)
             found.append(Driver(model, fixed.temperature, None, extent, fixed.nodes))
     for term in model.terms:
-        for field in dict.fromkeys(term.fields):
-            if "t" in field.variables:
+        for coefficient in dict.fromkeys(term.coefficients):
+            if "t" in coefficient.variables:
                 extent = model.extent(term)
-                found.append(Driver(model, field, term, extent, extent.nodes.ravel()))
+                found.append(Driver(model, coefficient, term, extent, extent.nodes.ravel()))
     return found
 
 
@@ -101,23 +103,23 @@ def _kinks(model: Model, drivers: list[Driver]) -> Array:
 
 
 class Timeline:
-    def __init__(self, model: Model, team: Team, temperature: float, landings: Array) -> None:
+    def __init__(self, model: Model, comm: Communicator, temperature: float, landings: Array) -> None:
         """`temperature` is a typical one, for values that depend on T too. `landings` are more times to land on."""
         assert model.schedule is not None
         schedule, self._temperature = model.schedule, temperature
-        with team.together():
+        with comm.shared_errors():
             self.drivers = drivers_of(model)
             self._peaks = {driver: driver.peaks(temperature) for driver in self.drivers if schedule.step is None}
         others = [landings, *self._peaks.values(), *(driver.passings for driver in self._peaks)]
-        kinks = merged(np.vstack(team.gather(_kinks(model, self.drivers))))
-        self.stops = _stops(schedule.saves, kinks, np.concatenate(team.gather(np.concatenate(others))))
+        kinks = merged(np.vstack(comm.all_gather(_kinks(model, self.drivers))))
+        self.stops = _stops(schedule.saves, kinks, np.concatenate(comm.all_gather(np.concatenate(others))))
         first_knots = [driver.knots[0] for driver in self.drivers if len(driver.knots)]
-        self.first_interval = min(team.gather(min([self.stops[0].time, *first_knots])))
+        self.first_interval = min(comm.all_gather(min([self.stops[0].time, *first_knots])))
         self.start = _JUST_AFTER_THE_START * self.first_interval
 
     def edges(self, driver: Driver) -> Array:
         """Rising times between which a driver is smooth, as far as can be told."""
-        if not driver.field.opaque:
+        if not driver.coefficient.opaque:
             return driver.knots
         return self._peaks[driver] if driver in self._peaks else driver.peaks(self._temperature)
 
@@ -140,7 +142,7 @@ class Timeline:
             miss, swing = abs(taken - signal @ np.diff(fine)), np.abs(signal - median) @ np.diff(fine)
             if miss > 0.2 * swing + 1e-9 * abs(taken):
                 yield (
-                    f"time.step is too long for {driver.field.key}: the steps get its variation wrong by "
+                    f"time.step is too long for {driver.coefficient.key}: the steps get its variation wrong by "
                     f"{min(miss / max(swing, 1e-300), 10):.0%}; shorten the step, or remove it for adaptive steps"
                 )
 
@@ -166,12 +168,12 @@ def _stops(saves: Array, kinks: Array, others: Array) -> list[Stop]:
     return list(map(Stop, time.tolist(), before.tolist(), after.tolist(), saved.tolist()))
 
 
-def mean_over(points: Array, field: Field, times: Any, temperatures: Any) -> Array:
-    """The field's mean over these points, one row each, along an array of times or of temperatures."""
+def mean_over(points: Array, coefficient: Coefficient, times: Any, temperatures: Any) -> Array:
+    """The coefficient's mean over these points, one row each, along an array of times or of temperatures."""
     nothing = 0 * (times + temperatures)
     if not len(points):
         return nothing
-    values = field.function(At(points.T[:, :, None], times, temperatures))
+    values = coefficient.function(EvaluationPoints(points.T[:, :, None], times, temperatures))
     return np.nan_to_num(np.atleast_2d(values), posinf=0.0, neginf=0.0).mean(axis=0) + nothing
 
 

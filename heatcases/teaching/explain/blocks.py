@@ -21,7 +21,7 @@ class Equations(NamedTuple):
     lines: Sequence[str]
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
@@ -58,4 +58,4 @@ class Pattern(NamedTuple):
         return [" ".join(".#"[own] for own in row) for row in self.filled]
 
 
-Block = Heading | Paragraph | Equations | Table | Matrix | Pattern
+Block = Heading | Paragraph | Equations | TextTable | Matrix | Pattern

@@ -8,7 +8,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.teaching.explain import numbers
-from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Matrix, Paragraph, Table
+from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Matrix, Paragraph, TextTable
 from heatcases.teaching.explain.formulas import (
     AXES,
     REFERENCE_AXES,
@@ -36,7 +36,7 @@ def reference_cell(data: dict[str, Any]) -> Iterator[Block]:
         for local, node in enumerate(nodes, 1)
         for own in [shape_function(node, mesh["order"], simplex)]
     ]
-    yield Table(["Local node", *axes, "Shape function"], rows)
+    yield TextTable(["Local node", *axes, "Shape function"], rows)
     yield Paragraph(
         f"An element is mapped from it by x = Σ Nᵢ xᵢ, summed over its nodes. The gradients of the shape functions in "
         f"{listing(AXES[: len(axes)])} are B, which is J⁻¹ times their gradients in {listing(axes)}, with"
@@ -136,4 +136,4 @@ def _curved(element: dict[str, Any]) -> Iterator[Block]:
         tables[1:] = [([*tables[1][0], *tables[2][0]], np.hstack([tables[1][1], tables[2][1]]))]
     for header, values in tables:
         rows = [[Formula(point), *map(numbers.decimal, row)] for point, row in enumerate(values, 1)]
-        yield Table(["Point", *header], rows)
+        yield TextTable(["Point", *header], rows)

@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 from heatcases.output.text import printable
 from heatcases.teaching.explain import tex
-from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Matrix, Paragraph, Table
+from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Matrix, Paragraph, TextTable
 from heatcases.teaching.explain.formulas import LOWERED, RAISED
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -82,7 +82,7 @@ def _block(block: Block) -> str:
             return escaped(text) + r"\par\nopagebreak" * (not text.endswith("."))
         case Equations(lines):
             return "\n".join(rf"\hangindent=4em\quad${tex.formula(line)}$\par" for line in lines)
-        case Table(_, rows):
+        case TextTable(_, rows):
             return "\n".join(_table(block, start) for start in range(0, len(rows), _ROWS))
         case Matrix():
             lines = [_piece(piece, not index) for index, piece in enumerate(block.pieces(_WIDTH))]
@@ -99,7 +99,7 @@ def _block(block: Block) -> str:
     return "\n".join([start, *marks, r"\end{picture}}}"])
 
 
-def _table(block: Table, start: int) -> str:
+def _table(block: TextTable, start: int) -> str:
     header, *rows = (" & ".join(map(_cell, row)) + r" \\" for row in (block.header, *block.rows[start : start + _ROWS]))
     columns = "".join("r" if numeric else "l" for numeric in block.numeric())
     return "\n".join([rf"\fit{{\begin{{tabular}}{{{columns}}}", header + r" \hline", *rows, r"\end{tabular}}"])

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from heatcases.output.text import printable
 from heatcases.teaching.explain import tex
-from heatcases.teaching.explain.blocks import Block, Equations, Heading, Matrix, Paragraph, Table
+from heatcases.teaching.explain.blocks import Block, Equations, Heading, Matrix, Paragraph, TextTable
 
 
 def render(blocks: Iterable[Block]) -> str:
@@ -25,7 +25,7 @@ def _block(block: Block) -> str:
             return escaped(text)
         case Equations(lines):
             return "\n\n".join(f"$$\n{tex.formula(line)}\n$$" for line in lines)
-        case Table(header, rows):
+        case TextTable(header, rows):
             rule = ["--:" if numeric else ":--" for numeric in block.numeric()]
             grid = [map(escaped, header), rule, *(map(escaped, row) for row in rows)]
             return "\n".join(f"| {' | '.join(row)} |" for row in grid)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from heatcases.output.terminal import table
 from heatcases.output.text import printable
-from heatcases.teaching.explain.blocks import Block, Equations, Heading, Matrix, Paragraph, Table
+from heatcases.teaching.explain.blocks import Block, Equations, Heading, Matrix, Paragraph, TextTable
 
 WIDTH = 110
 
@@ -33,14 +33,14 @@ def _block(block: Block) -> str:
             return _wrapped(text)
         case Equations(lines):
             return "\n".join(_wrapped(line, "  ", "      ") for line in lines)
-        case Table():
+        case TextTable():
             return textwrap.indent(table(*_aligned(block)), "  ")
         case Matrix():
             return _matrix(block)
     return textwrap.indent("\n".join(block.lines()), "  ")
 
 
-def _aligned(block: Table) -> tuple[list[str], list[list[str]]]:
+def _aligned(block: TextTable) -> tuple[list[str], list[list[str]]]:
     columns = [
         [cell.rjust(max(map(len, column))) for cell in column] if numeric else list(column)
         for column, numeric in zip(zip(block.header, *block.rows, strict=True), block.numeric(), strict=True)

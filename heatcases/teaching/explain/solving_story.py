@@ -8,7 +8,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.output.text import degrees
 from heatcases.teaching.explain import numbers
-from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Paragraph, Table
+from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Paragraph, TextTable
 from heatcases.teaching.explain.calculation.roundoff import cleaned
 from heatcases.teaching.explain.formulas import listing, lowered, matrix
 
@@ -27,9 +27,11 @@ def fixed_temperatures(data: dict[str, Any]) -> Iterator[Block]:
         )
         values = cleaned(np.array([value for _, value, _ in rows]))
         cells = [[Formula(row[0]), numbers.decimal(value), row[2]] for row, value in zip(rows, values, strict=True)]
-        yield Table(["Node", f"T ({degrees(data['temperature_unit'])})", "Boundary"], cells)
+        yield TextTable(["Node", f"T ({degrees(data['temperature_unit'])})", "Boundary"], cells)
     else:
-        yield Table(["Boundary", "Nodes"], [[fixed["boundary"], Formula(fixed["count"])] for fixed in data["fixed"]])
+        yield TextTable(
+            ["Boundary", "Nodes"], [[fixed["boundary"], Formula(fixed["count"])] for fixed in data["fixed"]]
+        )
 
 
 def steady(data: dict[str, Any], unit: Unit) -> Iterator[Block]:
@@ -45,7 +47,7 @@ def steady(data: dict[str, Any], unit: Unit) -> Iterator[Block]:
         ):
             if data[key]:
                 values = map(numbers.decimal, cleaned(np.array([*data[key].values()])))
-                yield Table(header, [*zip(data[key], values, strict=True)])
+                yield TextTable(header, [*zip(data[key], values, strict=True)])
 
 
 def first_step(data: dict[str, Any]) -> Iterator[Block]:
@@ -111,7 +113,7 @@ def _reduced(system: dict[str, Any], right: str, penalty: float, unit: Unit, aga
             yield matrix(symbol, lu[key], factored=False)._replace(columns=[str(node) for node in nodes])
 
 
-def _temperatures(data: dict[str, Any], columns: dict[str, Array]) -> Table:
+def _temperatures(data: dict[str, Any], columns: dict[str, Array]) -> TextTable:
     header, cells = ["Node"], [[Formula(node) for node in data["nodes"]]]
     for name, values in columns.items():
         header.append(f"{name} ({degrees(data['temperature_unit'])})")
@@ -120,4 +122,4 @@ def _temperatures(data: dict[str, Any], columns: dict[str, Array]) -> Table:
         if any("/" in own for own in numbers.entries(cleaned(values))):
             header.append("As a fraction")
             cells.append(numbers.entries(cleaned(values)))
-    return Table(header, [*zip(*cells, strict=True)])
+    return TextTable(header, [*zip(*cells, strict=True)])

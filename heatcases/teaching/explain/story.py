@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from heatcases.teaching.explain import numbers, solving_story
-from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Paragraph, Pattern, Table
+from heatcases.teaching.explain.blocks import Block, Equations, Formula, Heading, Paragraph, Pattern, TextTable
 from heatcases.teaching.explain.calculation.roundoff import cleaned
 from heatcases.teaching.explain.element_story import SYMBOLS, Elements, reference_cell
 from heatcases.teaching.explain.formulas import AXES, listing, matrix, raised
@@ -108,12 +108,12 @@ def _mesh(data: dict[str, Any]) -> Iterator[Block]:
         for node, position in zip(data["nodes"], coordinates, strict=True)
         if node in used
     ]
-    yield Table(["Node", *AXES[: mesh["dimension"]]], rows)
+    yield TextTable(["Node", *AXES[: mesh["dimension"]]], rows)
     if copies := [f"{copy['node']} beside {copy['of']}" for copy in data["copies"] if copy["node"] in used]:
         yield Paragraph(f"A contact has two temperatures at each point, so it adds nodes: {listing(copies)}.")
     yield Paragraph("The nodes of each element, under their local numbers:")
     rows = [[*map(Formula, [row["element"], *row["nodes"]])] for row in data["connectivity"]]
-    yield Table(["Element", *map(str, range(1, count + 1))], rows)
+    yield TextTable(["Element", *map(str, range(1, count + 1))], rows)
 
 
 def _contacts(data: dict[str, Any]) -> Iterator[Block]:

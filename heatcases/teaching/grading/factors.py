@@ -10,20 +10,28 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
-from heatcases.mesh.batches import patches
-from heatcases.physics.terms import Conduction, Convecting, OwnForm, Storage, Supply
-from heatcases.problem.coefficients.coefficient import NOWHERE, Field
+from heatcases.mesh.batches import cell_batches
+from heatcases.physics.terms import CapacityTerm, ConductionTerm, Load, RobinTerm, UserForm
+from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
 from heatcases.teaching.grading.question import Question
 from heatcases.teaching.grading.ranges import Factor
 
-_WORDS = {Conduction: "the conductivity", Convecting: "h", Storage: "the heat capacity", Supply: "the source or flux"}
+_WORDS = {
+    ConductionTerm: "the conductivity",
+    RobinTerm: "h",
+    CapacityTerm: "the heat capacity",
+    Load: "the source or flux",
+}
 
 
-def _uniform(*fields: Field | None) -> float | None:
-    """The product of fields that are the same everywhere."""
+def _uniform(*coefficients: Coefficient | None) -> float | None:
+    """The product of coefficients that are the same everywhere."""
     with suppress(InputError):
-        if all(field is not None and not field.variables for field in fields):
-            return math.prod(float(np.ravel(field(NOWHERE))[0]) for field in fields if field) or None
+        if all(coefficient is not None and not coefficient.variables for coefficient in coefficients):
+            return (
+                math.prod(float(np.ravel(coefficient(NOWHERE))[0]) for coefficient in coefficients if coefficient)
+                or None
+            )
     return None
 
 
@@ -38,15 +46,15 @@ class Factors:
         section = matrices.model.section
         own = matrices.terms({"reduced": "system", "reduced-load": "load"}.get(self.question.step, self.question.step))
         depth = "the area" if self.mesh.dimension + section.axisymmetric == 1 else "the thickness"
-        for term in dict.fromkeys([*own, *matrices.model.terms, *matrices.model.stores]):
-            if isinstance(term, OwnForm):
-                names = [name.replace("_", " ") for name in term.coefficients]
+        for term in dict.fromkeys([*own, *matrices.model.terms, *matrices.model.capacities]):
+            if isinstance(term, UserForm):
+                names = [name.replace("_", " ") for name in term.named]
                 name = " times ".join(f"the {name}{' coefficient' * (name == 'transfer')}" for name in names)
-                value = _uniform(*term.coefficients.values())
+                value = _uniform(*term.named.values())
             else:
-                fields = term.matrix_fields or term.fields
+                coefficients = term.matrix_coefficients or term.coefficients
                 name = _WORDS.get(type(term), "")
-                value = None if isinstance(term, Conduction) and len(fields) > 1 else _uniform(*fields)
+                value = None if isinstance(term, ConductionTerm) and len(coefficients) > 1 else _uniform(*coefficients)
             across = _uniform(section.faces if term.through_faces else section.depth)
             across = across and across * term.face_share
             if name and value:
@@ -62,8 +70,8 @@ class Factors:
         """The size of the element, or of the first."""
         element = self.question.element
         cell = 0 if element is None else self.question.matrices.cell(element)
-        patch = next(iter(patches(self.mesh, np.array([cell]), 4)))
-        return ("dx", "A", "V")[self.mesh.dimension - 1], float(patch.dx.sum())
+        batch = next(iter(cell_batches(self.mesh, np.array([cell]), 4)))
+        return ("dx", "A", "V")[self.mesh.dimension - 1], float(batch.dx.sum())
 
     def name(self, factor: Factor, base: Array) -> tuple[float, str] | None:
         """The size of the factor exactly, and what it means. Loosely typed digits could match anything, so do not."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.physics.terms import Convecting
-from heatcases.problem.coefficients.coefficient import Field
+from heatcases.physics.terms import RobinTerm
+from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.teaching.grading.question import NOUNS, Question
 from heatcases.teaching.grading.ranges import Ranges, cleaned
 from heatcases.teaching.grading.variants import Variant, conduction_parts, row_by_row, slips
@@ -141,15 +141,15 @@ def fixed_nodes(question: Question, theirs: Ranges) -> Iterator[Suspect]:
 
 def additions(question: Question) -> Iterator[Suspect]:
     """What may have been added to the right array in any amount. The words have a place for the amount."""
-    matrices, one = question.matrices, Field.uniform("one", 1.0)
+    matrices, one = question.matrices, Coefficient.uniform("one", 1.0)
     if question.step == "temperature":
         text = "Every temperature is off by {:.6g} K, as when it is measured from another zero, such as the ambient."
         yield _suspect("offset", text, np.ones(question.shape))
     elif question.step != "capacity":
         vector = len(question.shape) == 1
         for name, sides in list(matrices.mesh.boundaries.items())[:_FEW]:
-            term = Convecting(members=sides, on_sides=True, h=one, ambient=one)
-            unit = Variant(matrices, terms=(term,), stores=(), schedule=None, penalty=0.0)
+            term = RobinTerm(members=sides, on_sides=True, h=one, ambient=one)
+            unit = Variant(matrices, terms=(term,), capacities=(), schedule=None, penalty=0.0)
             array = unit.of("load" if vector else "convection", question.element)
             if question.element is None:
                 array = array[np.ix_(*[question.nodes] * array.ndim)]

@@ -11,15 +11,15 @@ from scipy.sparse.linalg import splu
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
-from heatcases.fem.integrals import Block, lumped
-from heatcases.physics.terms import Conduction, Contribution, OwnForm, Touching
-from heatcases.problem.coefficients.coefficient import Field
+from heatcases.fem.integrals import ElementArrays, lumped
+from heatcases.physics.terms import ConductionTerm, ContactTerm, Operator, UserForm
+from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.solvers.time.schemes import SCHEMES
 from heatcases.teaching.matrices import Matrices
 from heatcases.teaching.rules import choices
 
 SOLVED = ("reduced-load", "temperature")
-Change = Callable[[Contribution, Block], Block]
+Change = Callable[[Operator, ElementArrays], ElementArrays]
 
 
 class Variant(Matrices):
@@ -32,8 +32,8 @@ class Variant(Matrices):
             self.interval = original.interval
 
     def blocks(
-        self, step: str, cell: int | None = None, terms: list[Contribution] | None = None, time: float | None = None
-    ) -> Iterator[Block]:
+        self, step: str, cell: int | None = None, terms: list[Operator] | None = None, time: float | None = None
+    ) -> Iterator[ElementArrays]:
         for term in self.terms(step) if terms is None else terms:
             for block in super().blocks(step, cell, [term], time):
                 yield self.change(term, block) if self.change else block
@@ -74,16 +74,18 @@ def slips(matrices: Matrices, step: str, cells: Iterable[int]) -> Iterator[Slip]
     yield from _methods(matrices, step)
 
 
-def _scaled(matrices: Matrices, terms: Iterable[Contribution], factor: float) -> Variant:
+def _scaled(matrices: Matrices, terms: Iterable[Operator], factor: float) -> Variant:
     chosen = set(terms)
-    return Variant(matrices, lambda term, block: Block(block.nodes, block.values * (factor if term in chosen else 1)))
+    return Variant(
+        matrices, lambda term, block: ElementArrays(block.nodes, block.values * (factor if term in chosen else 1))
+    )
 
 
 def _terms(matrices: Matrices) -> Iterator[Slip]:
-    groups: dict[tuple[str, str], list[Contribution]] = {}
+    groups: dict[tuple[str, str], list[Operator]] = {}
     conducting = matrices.terms("conductivity")
     for term in matrices.model.terms:
-        if isinstance(term, Touching):
+        if isinstance(term, ContactTerm):
             key = "term", f"the contact {term.account!r}"
         elif term.on_sides:
             key = "boundary", f"the term of boundary {term.account!r}"
@@ -105,11 +107,13 @@ def _element(matrices: Matrices, cell: int) -> Iterator[Slip]:
     for factor, fault in ((0, "is missing from the assembly"), (2, "is assembled twice")):
         for with_sides in (False, True)[: 1 + any(term.on_sides for term in matrices.model.terms)]:
 
-            def change(term: Contribution, block: Block, factor: int = factor, sides: bool = with_sides) -> Block:
-                if isinstance(term, Touching) or (term.on_sides and not sides):
+            def change(
+                term: Operator, block: ElementArrays, factor: int = factor, sides: bool = with_sides
+            ) -> ElementArrays:
+                if isinstance(term, ContactTerm) or (term.on_sides and not sides):
                     return block
                 weights = np.where(np.isin(block.nodes, mesh.cells[cell]).all(axis=1), factor, 1)
-                return Block(block.nodes, (block.values.T * weights).T)
+                return ElementArrays(block.nodes, (block.values.T * weights).T)
 
             yield Slip(
                 "element", f"Element {mesh.cell_numbers[cell]} (nodes {nodes}) {fault}.", Variant(matrices, change)
@@ -128,7 +132,8 @@ def _methods(matrices: Matrices, step: str) -> Iterator[Slip]:
             "corner order",
             words,
             Variant(
-                matrices, lambda term, block: block if term.on_sides else Block(block.nodes[:, order], block.values)
+                matrices,
+                lambda term, block: block if term.on_sides else ElementArrays(block.nodes[:, order], block.values),
             ),
         )
     for name in ("capacity", "convection"):
@@ -136,14 +141,14 @@ def _methods(matrices: Matrices, step: str) -> Iterator[Slip]:
         for share in (lambda block: block.values.sum(axis=2), lambda block: lumped(block).values) if chosen else ():
 
             def lump(
-                term: Contribution,
-                block: Block,
-                chosen: list[Contribution] = chosen,
-                share: Callable[[Block], Array] = share,
-            ) -> Block:
+                term: Operator,
+                block: ElementArrays,
+                chosen: list[Operator] = chosen,
+                share: Callable[[ElementArrays], Array] = share,
+            ) -> ElementArrays:
                 if term not in chosen or block.values.ndim < 3 or not block.values.any():
                     return block
-                return Block(block.nodes, share(block)[:, None] * np.eye(block.nodes.shape[1]))
+                return ElementArrays(block.nodes, share(block)[:, None] * np.eye(block.nodes.shape[1]))
 
             yield Slip(
                 "lumped",
@@ -173,7 +178,7 @@ def conduction_parts(matrices: Matrices, element: int | None) -> Iterator[tuple[
     terms, axes = matrices.terms("conductivity"), range(matrices.mesh.dimension)
     if len(axes) == 1 or not terms:
         return
-    if all(isinstance(term, OwnForm) for term in terms):
+    if all(isinstance(term, UserForm) for term in terms):
         x = matrices.mesh.nodes[slice(None) if element is None else matrices.nodes_of(element)]
         for term in terms if len(terms) > 1 else ():
             part = Variant(matrices, terms=(term,)).of("conductivity", element)
@@ -182,14 +187,14 @@ def conduction_parts(matrices: Matrices, element: int | None) -> Iterator[tuple[
                 yield "xyz"[along[0]], part
         return
 
-    def doubled(term: Conduction, axis: int) -> Conduction:
-        given, zero = term.conductivity, Field.uniform("conductivity", 0.0)
+    def doubled(term: ConductionTerm, axis: int) -> ConductionTerm:
+        given, zero = term.conductivity, Coefficient.uniform("conductivity", 0.0)
         rows = [[given[i][j] if len(given) > 1 else zero if i != j else given[0][0] for j in axes] for i in axes]
         rows[axis][axis] = rows[axis][axis].mapped(lambda value: 2 * value)
         return replace(term, conductivity=tuple(map(tuple, rows)))
 
     for axis in axes:
-        more = tuple(doubled(term, axis) if isinstance(term, Conduction) else term for term in terms)
+        more = tuple(doubled(term, axis) if isinstance(term, ConductionTerm) else term for term in terms)
         yield (
             "xyz"[axis],
             Variant(matrices, terms=more).of("conductivity", element) - matrices.of("conductivity", element),

@@ -5,7 +5,7 @@ from support import decks
 from support.decks import sizes, written
 
 from heatcases import InputError
-from heatcases.mesh.convert.conversion import unify
+from heatcases.mesh.convert.conversion import convert_raw
 from heatcases.mesh.io.abaqus import read
 
 # A strip 3 x 1: A is its first metre, and B the other two.
@@ -59,7 +59,7 @@ def test_public_files(name, regions, boundaries):
 
 
 def test_the_faces_of_a_public_mesh_of_tetrahedra_lie_on_their_planes():
-    mesh = unify(read(decks.public("juliafem_tet4.inp")))
+    mesh = convert_raw(read(decks.public("juliafem_tet4.inp")))
     assert [len(sides) for sides in mesh.boundaries.values()] == [18, 18, 12, 12, 32, 32, 16, 16]
     for sides in mesh.boundaries.values():
         assert np.ptp(mesh.nodes[mesh.side_nodes(sides).ravel()], axis=0).min() == 0
@@ -93,7 +93,7 @@ def test_face_numbers(load, name, corners, faces):
     corners, faces = corners.split(), faces.split()
     text = "*NODE\n" + "".join(f"{n}, {', '.join(point)}\n" for n, point in enumerate(corners, 1))
     text += f"*ELEMENT, TYPE={name}\n9, " + ", ".join("12345678"[: len(corners)]) + "\n"
-    mesh = unify(load(text + "".join(f"*SURFACE, NAME={face}\n9, S{n}\n" for n, face in enumerate(faces, 1))))
+    mesh = convert_raw(load(text + "".join(f"*SURFACE, NAME={face}\n9, S{n}\n" for n, face in enumerate(faces, 1))))
     for face in faces:
         assert set(mesh.node_numbers[mesh.side_nodes(mesh.boundaries[face])].ravel()) == set(map(int, face))
 
@@ -151,7 +151,7 @@ def test_two_materials_in_series(load):
 @pytest.mark.parametrize(("encoding", "newline"), decks.SAVED)
 def test_instances_however_the_file_was_saved(tmp_path, encoding, newline):
     raw = read(written(tmp_path, "un été/a b.inp", ASSEMBLY, encoding, newline))
-    found, mesh = sizes(raw), unify(raw)
+    found, mesh = sizes(raw), convert_raw(raw)
     copies = {"Left.A": 1, "Left.B": 2, "Far one.A": 1, "Far one.B": 2}
     assert found["regions"] == approx({"A": 2, "B": 4, "Mixed": 3, "Left": 3, "Far one": 3} | copies)
     assert found["boundaries"] == approx({"Côté, chaud": 3, "End": 2, "Left.End": 1, "Far one.End": 1, "Tip": 1})

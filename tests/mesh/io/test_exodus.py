@@ -10,7 +10,7 @@ from support.meshes import distorted
 
 import heatcases as hc
 from heatcases import InputError
-from heatcases.mesh.convert.conversion import unify
+from heatcases.mesh.convert.conversion import convert_raw
 from heatcases.mesh.io.exodus import read
 
 netCDF4 = pytest.importorskip("netCDF4")
@@ -105,7 +105,7 @@ def test_node_orders_and_side_numbers(tmp_path, name):
     sets = [(f"side {n}", [1], [n]) for n in range(1, len(faces) + 1)]
     raw = read(write(tmp_path / "a.e", points[:count], [("a", name, [np.arange(count) + 1])], sets))
     decks.assert_straight(raw, kind)
-    mesh = unify(raw)
+    mesh = convert_raw(raw)
     for face, found, size in zip(faces, mesh.boundaries.values(), sizes(raw)["boundaries"].values(), strict=True):
         vector = face[1] - face[0] if len(face) == 2 else np.cross(face, np.roll(face, -1, axis=0)).sum(axis=0) / 2
         assert size == approx(np.linalg.norm(vector))

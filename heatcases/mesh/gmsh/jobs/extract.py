@@ -3,7 +3,7 @@
 import gmsh
 import numpy as np
 
-from heatcases.mesh.gmsh.model import Block, GmshModel, Group
+from heatcases.mesh.gmsh.model import ElementBlock, GmshModel, Group
 
 
 def current_model() -> GmshModel:
@@ -12,7 +12,9 @@ def current_model() -> GmshModel:
     for code, elements, nodes in zip(*gmsh.model.mesh.getElements(), strict=True):
         name, dimension, _, count, reference, _ = gmsh.model.mesh.getElementProperties(code)
         reference = np.reshape(reference[: count * dimension], (count, dimension))
-        blocks.append(Block(name.split()[0], reference, elements.astype(int), nodes.astype(int).reshape(-1, count)))
+        blocks.append(
+            ElementBlock(name.split()[0], reference, elements.astype(int), nodes.astype(int).reshape(-1, count))
+        )
     groups = [_group(dimension, tag) for dimension, tag in gmsh.model.getPhysicalGroups()]
     return GmshModel(numbers.astype(int), positions.reshape(-1, 3), blocks, groups)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from heatcases.fem.integrals import degrees
-from heatcases.physics.terms import Contribution, Convecting, OwnForm, Storage, Touching
+from heatcases.physics.terms import CapacityTerm, ContactTerm, Operator, RobinTerm, UserForm
 from heatcases.teaching import rules
 from heatcases.teaching.explain.calculation.mapping import Reference
 from heatcases.teaching.explain.calculation.roundoff import cleaned
@@ -28,7 +28,7 @@ def element_data(matrices: Matrices, reference: Reference, element: int) -> dict
     for step in steps_of(matrices):
         parts = []
         for term in matrices.terms(step):
-            if isinstance(term, Touching) or cell not in _cells(matrices, term):
+            if isinstance(term, ContactTerm) or cell not in _cells(matrices, term):
                 continue
             if (values := cleaned(matrices.of(step, element, [term]))).any():
                 degree = degrees(matrices.model, term)[not affine]
@@ -61,9 +61,9 @@ def contact_data(matrices: Matrices, cell: int | None) -> list[dict[str, Any]]:
     """The matrix of each pair of facets in contact: all of them, or those of one cell."""
     mesh, found = matrices.mesh, []
     for term in matrices.model.terms:
-        if isinstance(term, Touching):
+        if isinstance(term, ContactTerm):
             if cell is not None:
-                across = np.isin(term.twins, mesh.cells[cell]).all(axis=1)
+                across = np.isin(term.paired_nodes, mesh.cells[cell]).all(axis=1)
                 term = term.restricted(across | (_cells(matrices, term) == cell))
             found += [
                 {"name": term.account, "nodes": mesh.node_numbers[nodes], "values": cleaned(values)}
@@ -73,16 +73,16 @@ def contact_data(matrices: Matrices, cell: int | None) -> list[dict[str, Any]]:
     return found
 
 
-def _cells(matrices: Matrices, term: Contribution) -> Any:
+def _cells(matrices: Matrices, term: Operator) -> Any:
     return term.members // (matrices.mesh.facets_per_cell if term.on_sides else 1)
 
 
-def _name(matrices: Matrices, term: Contribution) -> str:
+def _name(matrices: Matrices, term: Operator) -> str:
     """Where the user wrote the term."""
-    if isinstance(term, OwnForm):
+    if isinstance(term, UserForm):
         own = matrices.problem.terms[int(term.key.removeprefix("terms[").removesuffix("]")) - 1]
         function = getattr(term.form.form, "__name__", "<lambda>")
         name = f"the form {term.key if function == '<lambda>' else function}"
         return name if own.boundary is None else f"{name} on {own.boundary}"
-    key = term.fields[0].key
-    return key.rpartition(".")[0] if isinstance(term, Convecting | Storage) else key
+    key = term.coefficients[0].key
+    return key.rpartition(".")[0] if isinstance(term, RobinTerm | CapacityTerm) else key

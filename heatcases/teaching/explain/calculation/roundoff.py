@@ -7,7 +7,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.assembly import assemble
-from heatcases.fem.integrals import Block, nodal_sum
+from heatcases.fem.integrals import ElementArrays, nodal_sum
 
 NOISE = 1e-13
 
@@ -18,11 +18,12 @@ def cleaned(values: Array, scale: Any = None) -> Array:
     return np.where(np.abs(values) <= NOISE * scale, 0.0, values)
 
 
-def added(blocks: Iterable[Block], size: int, vector: bool = False) -> Array:
+def added(blocks: Iterable[ElementArrays], size: int, vector: bool = False) -> Array:
     """The dense sum. Each entry is judged against its own elements, so an insulator survives beside a metal."""
     blocks = list(blocks)
     scales = [
-        Block(nodes, np.array([np.full(own.shape, np.abs(own).max()) for own in values])) for nodes, values in blocks
+        ElementArrays(nodes, np.array([np.full(own.shape, np.abs(own).max()) for own in values]))
+        for nodes, values in blocks
     ]
     if vector:
         return cleaned(nodal_sum(blocks, size), nodal_sum(scales, size))

@@ -10,8 +10,8 @@ from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
 from heatcases.fem import integrals
 from heatcases.model.build import check_complete
-from heatcases.physics.terms import Conduction, Touching
-from heatcases.problem.coefficients.coefficient import NOWHERE, Field
+from heatcases.physics.terms import ConductionTerm, ContactTerm
+from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
 from heatcases.problem.problem import Problem
 from heatcases.teaching.explain.calculation import solving
 from heatcases.teaching.explain.calculation.elements import contact_data, element_data, steps_of
@@ -100,10 +100,10 @@ def _model(matrices: Matrices) -> dict[str, Any]:
             "scheme": schedule.scheme,
             "fixed_step": schedule.step,
             "lumped": schedule.lumped,
-            "blend": max(integrals.blend_of(model, term) for term in model.stores),
+            "blend": max(integrals.blend_of(model, term) for term in model.capacities),
             "loads_vary": bool(matrices.system.timed_loads),
             "varies": any("t" in term.variables for term in model.terms)
-            or any("t" in fixed.temperature.variables for fixed in model.fixed),
+            or any("t" in fixed.temperature.variables for fixed in model.dirichlet),
         },
     }
 
@@ -119,9 +119,9 @@ def _copies(matrices: Matrices, listed: Array) -> list[dict[str, Any]]:
 def _fixed(matrices: Matrices) -> list[dict[str, Any]]:
     """At t = 0. A node that two boundaries share is under the later one."""
     owner, found = np.full(matrices.size, -1), list[dict[str, Any]]()
-    for index, fixed in enumerate(matrices.model.fixed):
+    for index, fixed in enumerate(matrices.model.dirichlet):
         owner[fixed.nodes] = index
-    for index, fixed in enumerate(matrices.model.fixed):
+    for index, fixed in enumerate(matrices.model.dirichlet):
         nodes = np.flatnonzero(owner == index)
         found.append({"boundary": fixed.name, "count": len(nodes)})
         if matrices.size <= SMALL_NODES:
@@ -132,7 +132,9 @@ def _fixed(matrices: Matrices) -> list[dict[str, Any]]:
 
 def _uniform_conductivity(matrices: Matrices, conductivity: Array) -> float | None:
     """The one value that gives this matrix, if there is one. Many courses divide the whole equation by it."""
-    unit = Conduction(members=np.arange(len(matrices.mesh.cells)), conductivity=((Field.uniform("unit", 1.0),),))
+    unit = ConductionTerm(
+        members=np.arange(len(matrices.mesh.cells)), conductivity=((Coefficient.uniform("unit", 1.0),),)
+    )
     plain = added(matrices.blocks("conductivity", terms=[unit]), matrices.size)
     ratio = float(np.trace(conductivity) / np.trace(plain))
     return ratio if ratio and np.allclose(conductivity, ratio * plain, rtol=1e-11, atol=0) else None
@@ -141,7 +143,7 @@ def _uniform_conductivity(matrices: Matrices, conductivity: Array) -> float | No
 def _sparsity(matrices: Matrices) -> dict[str, Any]:
     """From the connectivity alone: the places that the elements and contacts fill."""
     mesh, size = matrices.mesh, matrices.size
-    contacts = [term for term in matrices.model.terms if isinstance(term, Touching)]
+    contacts = [term for term in matrices.model.terms if isinstance(term, ContactTerm)]
     groups = [mesh.cells, *(block.nodes for block in matrices.blocks("convection", terms=[*contacts]))]
 
     def coupled(members: list[Array], width: int) -> csr_array:
