@@ -97,13 +97,13 @@ def test_values_stand_as_typed_and_as_read(tmp_path):
 
 
 def test_the_units_shown_are_those_that_the_model_reads(monkeypatch):
-    asked, field = {}, Values.field
+    asked, field = {}, Values.coefficient
 
     def spy(self, value, key, unit, *rest, **options):
         asked[key.rpartition(".")[2]] = unit
         return field(self, value, key, unit, *rest, **options)
 
-    monkeypatch.setattr(Values, "field", spy)
+    monkeypatch.setattr(Values, "coefficient", spy)
     heatcases.solve(EVERYTHING)
     heatcases.solve(replace(PLATE, mesh=Mesh.grid(x=(0, 2), cells=2), probes={}, area=1, perimeter=1))
     assert {name: asked[name] for name in UNITS} == UNITS
