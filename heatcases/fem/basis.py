@@ -8,9 +8,9 @@ from skfem.assembly.form.form import FormExtraParams
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
+from heatcases.fem.integrand import Integrand
 from heatcases.mesh.batches import CellBatch
 from heatcases.mesh.subcells import SubcellBatch
-from heatcases.physics.terms import Integrand
 
 
 class _BatchBasis:

@@ -7,7 +7,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.basis import assemble_form
-from heatcases.fem.kernels import at_points, element_matrices, element_vectors
+from heatcases.fem.kernels import element_matrices, element_vectors
 from heatcases.fem.subdivision.fine_rule import FineRule
 from heatcases.mesh.batches import CellBatch, cell_batches
 from heatcases.mesh.cells import BERNSTEIN
@@ -23,6 +23,13 @@ class ElementArrays(NamedTuple):
 
 
 _Elements = Callable[..., ElementArrays]  # from a batch or a batch of subcells, its weight and its points
+
+
+def at_points(
+    batch: CellBatch | SubcellBatch, term: Operator, temperature: Array | None, time: float
+) -> EvaluationPoints:
+    needed = temperature is not None and "T" in term.variables
+    return EvaluationPoints(lambda: batch.x, time, batch.value(temperature) if needed else None)  # type: ignore[arg-type]
 
 
 def degrees(model: Model, term: Operator) -> tuple[int, int]:

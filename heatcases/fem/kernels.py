@@ -13,20 +13,12 @@ from skfem import DiscreteField
 from skfem.assembly.form.form import FormExtraParams
 
 from heatcases.arrays import Array
+from heatcases.fem.integrand import Integrand
 from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.subcells import SubcellBatch
-from heatcases.physics.terms import Integrand, Operator
-from heatcases.problem.coefficients.coefficient import EvaluationPoints
 
 Slots = tuple[int, ...]  # of 0 for a function's value and 1, 2, 3 for its derivatives
 _SLOTS: dict[tuple[Any, int], tuple[Slots, ...]] = {}
-
-
-def at_points(
-    batch: CellBatch | SubcellBatch, term: Operator, temperature: Array | None, time: float
-) -> EvaluationPoints:
-    needed = temperature is not None and "T" in term.variables
-    return EvaluationPoints(lambda: batch.x, time, batch.value(temperature) if needed else None)  # type: ignore[arg-type]
 
 
 def element_matrices(integrand: Integrand, batch: CellBatch | SubcellBatch, weight: Any) -> Array:

@@ -7,24 +7,20 @@ The heat that a term takes out of the nodes is `matrix` times the temperatures, 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from skfem import BilinearForm
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
+from heatcases.fem.integrand import Integrand
 from heatcases.physics import forms
 from heatcases.physics.enthalpy import Enthalpy
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints, Unphysical
 
 STEFAN_BOLTZMANN = 5.670374419e-8
 NO_BOUNDS = (np.inf, -np.inf)
-
-
-class Integrand(NamedTuple):
-    form: Any
-    coefficients: Mapping[str, Any]
 
 
 def _exchange(coefficient: Any) -> Integrand:

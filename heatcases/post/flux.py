@@ -7,7 +7,7 @@ from skfem import BilinearForm
 
 from heatcases.arrays import Array, frozen, row_keys
 from heatcases.fem.basis import flux_of_form
-from heatcases.fem.kernels import at_points
+from heatcases.fem.integrals import at_points
 from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import chunks
