@@ -10,8 +10,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from heatcases.arrays import Array, adjugate
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import CellType
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import rule
 from heatcases.mesh.topology import chunks, offsets
 
@@ -41,7 +41,9 @@ def tabulation(kind: CellType, degree: int, facet: int | None = None, blend: flo
 class CellBatch:
     """Some cells that share a tabulation. Arrays end in the axes (cell, point); the last has length 1 if affine."""
 
-    def __init__(self, mesh: Mesh, cells: Array, shapes: Tabulation, affine: bool, rows: Array | None = None) -> None:
+    def __init__(
+        self, mesh: BaseMesh, cells: Array, shapes: Tabulation, affine: bool, rows: Array | None = None
+    ) -> None:
         self.mesh, self.cells, self.tabulation = mesh, cells, shapes
         self.rows = rows  # where its members stand in the list that was cut into batches
         self.nodes = np.take(mesh.cells, cells, axis=0)
@@ -91,7 +93,7 @@ class CellBatch:
 
 
 def cell_batches(
-    mesh: Mesh,
+    mesh: BaseMesh,
     members: Array,
     degree: int,
     *,
@@ -113,7 +115,7 @@ def cell_batches(
                 yield CellBatch(mesh, cells[rows[chunk]], shapes, affine, rows[chunk])
 
 
-def measures(mesh: Mesh, members: Array, *, sides: bool = False) -> Array:
+def measures(mesh: BaseMesh, members: Array, *, sides: bool = False) -> Array:
     """The length, area or volume of each of these cells or sides, in SI."""
     sizes = np.zeros(len(members))
     for batch in cell_batches(mesh, members, 2, sides=sides, curved_degree=11 if sides else 3 * mesh.order - 1):

@@ -7,12 +7,12 @@ from scipy.spatial import KDTree
 
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
-from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.base import AnyMesh, BaseMesh
 from heatcases.mesh.topology import joined_by
 from heatcases.mesh.touching import facing_sides
 
 
-def interface(mesh: Mesh, first: Array, second: Array, key: str) -> Array:
+def interface(mesh: BaseMesh, first: Array, second: Array, key: str) -> Array:
     """Rows of a side of the first cells and the side of the second that meets it. Both are masks."""
     count = mesh.facets_per_cell
     pairs = np.vstack([mesh.topology.pairs, mesh.topology.pairs[:, ::-1]])
@@ -32,23 +32,23 @@ def interface(mesh: Mesh, first: Array, second: Array, key: str) -> Array:
     return np.vstack([joined, apart]).astype(np.int64)
 
 
-def _distances(mesh: Mesh, pairs: Array) -> Array:
+def _distances(mesh: BaseMesh, pairs: Array) -> Array:
     """(pair, node of the first side, node of the second)"""
     own, other = (mesh.nodes[mesh.side_nodes(sides)] for sides in pairs.T)
     return np.linalg.norm(own[:, :, None] - other[:, None], axis=3)
 
 
-def _tolerances(mesh: Mesh, sides: Array) -> Array:
+def _tolerances(mesh: BaseMesh, sides: Array) -> Array:
     ends = mesh.nodes[mesh.cells[sides // mesh.facets_per_cell][:, mesh.kind.edges]]
     return 1e-3 * np.linalg.norm(ends[:, :, 0] - ends[:, :, 1], axis=2).min(axis=1) + mesh.roundoff
 
 
-def paired_nodes(mesh: Mesh, pairs: Array) -> Array:
+def paired_nodes(mesh: BaseMesh, pairs: Array) -> Array:
     """For each node of each first side, the node of the second side at the same place."""
     return np.take_along_axis(mesh.side_nodes(pairs[:, 1]), _distances(mesh, pairs).argmin(axis=2), axis=1)
 
 
-def cut_open(mesh: Mesh, sides: Array, conductivity: Array) -> Mesh:
+def cut_open(mesh: AnyMesh, sides: Array, conductivity: Array) -> AnyMesh:
     """Gives the cells on either side of these sides their own nodes. Cells and sides keep their indices.
 
     At the rim of a contact a third material reaches both sides. If it conducts well, the node stays whole. If it

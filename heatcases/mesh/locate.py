@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heatcases.arrays import Array, adjugate, mask
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.batches import cell_batches
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import chunks, offsets
 
 _REACH = 0.15  # how far outside a cell, in its own widths, a point on a curved surface can be
@@ -18,7 +18,7 @@ class Location(NamedTuple):
     gaps: Array  # how far each point was moved to reach the mesh, in its cell's widths
 
 
-def locate(mesh: Mesh, points: Array, reach: float = _REACH) -> Location:
+def locate(mesh: BaseMesh, points: Array, reach: float = _REACH) -> Location:
     """`points` are rows, in metres."""
     result = Location(np.full(len(points), -1), np.zeros_like(points), np.full(len(points), np.inf))
     owners, cells, widths = _candidates(mesh, points)
@@ -38,7 +38,7 @@ def locate(mesh: Mesh, points: Array, reach: float = _REACH) -> Location:
     return result
 
 
-def _candidates(mesh: Mesh, points: Array) -> tuple[Array, Array, Array]:
+def _candidates(mesh: BaseMesh, points: Array) -> tuple[Array, Array, Array]:
     """Pairs of a point and a cell whose box, somewhat widened, holds it; and that box's width."""
     pairs = [(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0))]
     axis = int(np.ptp(points, axis=0).argmax())
@@ -65,7 +65,7 @@ def _candidates(mesh: Mesh, points: Array) -> tuple[Array, Array, Array]:
     return owners, cells, widths
 
 
-def _nearest(mesh: Mesh, cells: Array, points: Array) -> tuple[Array, Array]:
+def _nearest(mesh: BaseMesh, cells: Array, points: Array) -> tuple[Array, Array]:
     """Newton's method on each cell's mapping: a reference point in the cell, and how far it is from the target."""
     kind = mesh.kind
     local = offsets(mesh.nodes, mesh.cells[cells])
@@ -88,7 +88,7 @@ def _nearest(mesh: Mesh, cells: Array, points: Array) -> tuple[Array, Array]:
     return reference, np.linalg.norm(target - np.einsum("anj,jn->an", local, kind.tabulate(reference)[0]), axis=0)
 
 
-def _surface_is_curved(mesh: Mesh, cell: int) -> bool:
+def _surface_is_curved(mesh: BaseMesh, cell: int) -> bool:
     """Whether the outer facets around a cell turn gently, as they do where they stand for a curve."""
     outer = mesh.topology.outer
     near = outer[mask(mesh.cells[cell], len(mesh.nodes))[mesh.side_nodes(outer)].any(axis=1)]

@@ -10,9 +10,9 @@ from typing import Any
 
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import AnyMesh, BaseMesh
 from heatcases.mesh.generate.grid import SHAPES, grid
 from heatcases.mesh.generate.listed import listed
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.refinement.uniform import refined, with_order
 from heatcases.mesh.validate import validate
 from heatcases.units import metres_in
@@ -21,15 +21,17 @@ CAD_SUFFIXES = (".step", ".stp", ".brep", ".brp")
 _SIMPLICES = ("triangle", "tetra")
 
 
-def from_grid(spans: Sequence[Any], cells: Any, cell: str | None, order: int, unit: str, refine: int) -> Mesh:
-    def make() -> Mesh:
+def from_grid(spans: Sequence[Any], cells: Any, cell: str | None, order: int, unit: str, refine: int) -> BaseMesh:
+    def make() -> BaseMesh:
         return _scaled(grid(*spans, cells=cells, cell=cell, order=order), metres_in(unit))
 
     return _finished(make, "mesh.grid", cell, order, unit, refine)
 
 
-def from_cells(nodes: Any, cells: Any, first: int, cell: str | None, order: int | None, unit: str, refine: int) -> Mesh:
-    def make() -> Mesh:
+def from_cells(
+    nodes: Any, cells: Any, first: int, cell: str | None, order: int | None, unit: str, refine: int
+) -> BaseMesh:
+    def make() -> BaseMesh:
         return _scaled(listed(nodes, cells, first, cell in _SIMPLICES), metres_in(unit))
 
     return _finished(make, "mesh.cells", cell, order, unit, refine)
@@ -37,8 +39,8 @@ def from_cells(nodes: Any, cells: Any, first: int, cell: str | None, order: int 
 
 def from_shapes(
     shapes: Sequence[Any], size: float | None, cell: str | None, order: int, unit: str, refine: int
-) -> Mesh:
-    def make() -> Mesh:
+) -> BaseMesh:
+    def make() -> BaseMesh:
         from heatcases.mesh.gmsh.shapes import mesh_shapes
 
         return mesh_shapes(shapes, size=_size(size), cell=cell, order=order, scale=metres_in(unit))
@@ -54,7 +56,7 @@ def from_file(
     order: int | None,
     unit: str | None,
     refine: int,
-) -> Mesh:
+) -> BaseMesh:
     path, scale = Path(file), None if unit is None else metres_in(unit)
     is_cad = path.suffix.lower() in CAD_SUFFIXES
     if size is not None and not is_cad:
@@ -62,7 +64,7 @@ def from_file(
     if name is not None and path.suffix.lower() not in (".med", ".rmed"):
         raise InputError("mesh.name: picks one of the meshes in a MED file; remove it")
 
-    def make() -> Mesh:
+    def make() -> BaseMesh:
         try:
             if is_cad:
                 from heatcases.mesh.gmsh.cad import mesh_cad
@@ -75,7 +77,7 @@ def from_file(
     return _finished(make, str(path), cell, order, unit, refine)
 
 
-def _read(path: Path, name: str | None, simplices: bool, scale: float | None) -> Mesh:
+def _read(path: Path, name: str | None, simplices: bool, scale: float | None) -> BaseMesh:
     """`scale` is the metres in the unit that the user gave, or None."""
     from heatcases.mesh.convert.conversion import convert_raw
     from heatcases.mesh.io.formats import read_raw
@@ -96,7 +98,7 @@ def _read(path: Path, name: str | None, simplices: bool, scale: float | None) ->
     return _scaled(replace(mesh, notes=(*mesh.notes, *notes)), scale)
 
 
-def _scaled(mesh: Mesh, scale: float) -> Mesh:
+def _scaled(mesh: BaseMesh, scale: float) -> BaseMesh:
     return mesh if scale == 1 else replace(mesh, nodes=scale * mesh.nodes)
 
 
@@ -107,8 +109,8 @@ def _size(size: object) -> float | None:
 
 
 def _finished(
-    make: Callable[[], Mesh], key: str, cell: str | None, order: int | None, unit: str | None, refine: int
-) -> Mesh:
+    make: Callable[[], BaseMesh], key: str, cell: str | None, order: int | None, unit: str | None, refine: int
+) -> BaseMesh:
     """With no `unit`, the mesh keeps the unit that `make` gave it."""
     if order is not None and (isinstance(order, bool) or not isinstance(order, Integral) or order not in (1, 2)):
         raise InputError(f"mesh.order: must be 1 or 2, not {order!r}")
@@ -141,7 +143,7 @@ def _finished(
     return checked(with_order(finer, order or mesh.order)).relabelled(seconds=seconds)
 
 
-def checked(mesh: Mesh) -> Mesh:
+def checked(mesh: AnyMesh) -> AnyMesh:
     """Moving new nodes onto a tight curve can fold a thin cell."""
     if not mesh.topology.orientation.all():
         cell = int(abs(mesh.topology.orientation).argmin())

@@ -14,8 +14,8 @@ from itertools import product
 import numpy as np
 
 from heatcases.arrays import Array, adjugate
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import BERNSTEIN
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import chunks, offsets
 
 DEGREE = 7  # of the Gauss rule on a subcell, which has four points along each axis
@@ -36,12 +36,12 @@ _SLAB_EDGES = {
 }
 
 
-def member_nodes(mesh: Mesh, members: Array, sides: bool) -> Array:
+def member_nodes(mesh: BaseMesh, members: Array, sides: bool) -> Array:
     """The nodes of each of these cells or sides."""
     return mesh.side_nodes(members) if sides else mesh.cells[members]
 
 
-def bounding_boxes(mesh: Mesh, members: Array, sides: bool) -> tuple[Array, Array]:
+def bounding_boxes(mesh: BaseMesh, members: Array, sides: bool) -> tuple[Array, Array]:
     """The lowest and the highest corner of a box round each cell or side: (axis, member), in metres."""
     kind, nodes = mesh.kind.facet_type if sides else mesh.kind, member_nodes(mesh, members, sides)
     # A curved cell bulges past its nodes, but stays within the control points of its Bernstein form.
@@ -56,7 +56,7 @@ def _drawn_in(origins: Array, low: Array, high: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class Subcells:
-    mesh: Mesh
+    mesh: BaseMesh
     members: Array  # the cells or sides that were divided
     sides: bool
     owners: Array  # (subcell,): its place among `members`
@@ -65,7 +65,7 @@ class Subcells:
     net: Array
 
     @staticmethod
-    def of(mesh: Mesh, members: Array, sides: bool, owners: Array, across: Array) -> Subcells:
+    def of(mesh: BaseMesh, members: Array, sides: bool, owners: Array, across: Array) -> Subcells:
         """The members at `owners`, whole. A simplex is cut into slabs that lie `across` one axis of space."""
         kind, shape = mesh.kind, mesh.kind.facet_type if sides else mesh.kind
         cells, facets = np.divmod(members[owners], mesh.facets_per_cell if sides else 1)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.batches import measures
-from heatcases.mesh.mesh import Mesh
 
 
-def summarise(mesh: Mesh) -> dict[str, Any]:
+def summarise(mesh: BaseMesh) -> dict[str, Any]:
     sizes = measures(mesh, np.arange(len(mesh.cells)))
     summary = {
         "dimension": mesh.dimension,

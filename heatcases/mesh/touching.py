@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from heatcases.arrays import Array, row_keys
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.batches import cell_batches
 from heatcases.mesh.locate import locate
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import joined_by
 
 
@@ -19,7 +19,7 @@ class _Sides(NamedTuple):
     depths: Array  # from each side to the centre of its cell
 
 
-def _describe(mesh: Mesh, sides: Array) -> _Sides:
+def _describe(mesh: BaseMesh, sides: Array) -> _Sides:
     centres, normals = np.zeros((2, len(sides), mesh.dimension))
     depths = np.zeros(len(sides))
     for batch in cell_batches(mesh, sides, 1, sides=True):
@@ -30,7 +30,7 @@ def _describe(mesh: Mesh, sides: Array) -> _Sides:
     return _Sides(centres, normals, radii, depths)
 
 
-def facing_sides(mesh: Mesh, sides: Array) -> Array:
+def facing_sides(mesh: BaseMesh, sides: Array) -> Array:
     """Rows of two of these outer sides that lie against each other."""
     if len(sides) < 2:
         return np.zeros((0, 2), dtype=int)
@@ -51,7 +51,7 @@ def facing_sides(mesh: Mesh, sides: Array) -> Array:
     return pairs[(first[:, :, None] == second[:, None]).sum(axis=(1, 2)) < 2]
 
 
-def touching_notes(mesh: Mesh, contacts: Array | None = None) -> list[str]:
+def touching_notes(mesh: BaseMesh, contacts: Array | None = None) -> list[str]:
     """`contacts` are rows of two sides that a contact joins."""
     contacts = np.zeros((0, 2), dtype=int) if contacts is None else contacts
     notes = _unjoined(mesh, np.setdiff1d(mesh.topology.outer, contacts))
@@ -62,7 +62,7 @@ def touching_notes(mesh: Mesh, contacts: Array | None = None) -> list[str]:
     return notes + _pinched(mesh)
 
 
-def _pinched(mesh: Mesh) -> list[str]:
+def _pinched(mesh: BaseMesh) -> list[str]:
     """Parts that meet in a point, or in 3D along an edge. Around such a node, the surface is not one sheet."""
     corners = mesh.side_nodes(mesh.topology.outer)[:, : mesh.kind.facet_type.corners]
     if mesh.dimension < 3:
@@ -86,7 +86,7 @@ def _pinched(mesh: Mesh) -> list[str]:
     ]
 
 
-def _unjoined(mesh: Mesh, outer: Array) -> list[str]:
+def _unjoined(mesh: BaseMesh, outer: Array) -> list[str]:
     cells = facing_sides(mesh, outer) // mesh.facets_per_cell
     if not len(cells) and mesh.topology.components[0] > 1 and len(outer):
         # One part may lie inside another, with no surfaces against each other.
@@ -105,6 +105,6 @@ def _unjoined(mesh: Mesh, outer: Array) -> list[str]:
     ]
 
 
-def _name(mesh: Mesh, cell: int) -> str:
+def _name(mesh: BaseMesh, cell: int) -> str:
     names = [name for name, cells in mesh.regions.items() if len(cells) < len(mesh.cells) and cell in cells]
     return f"cell {mesh.cell_numbers[cell]}" + (f" of {names[0]!r}" if names else "")

@@ -6,11 +6,11 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
-from heatcases.mesh.mesh import Mesh
+from heatcases.mesh.base import BaseMesh
 from heatcases.threads import shared
 
 
-def validate(mesh: Mesh) -> None:
+def validate(mesh: BaseMesh) -> None:
     topology = mesh.topology
     if len(mesh.cells) > 50_000:
         shared(partial(getattr, topology), ["pairs", "orientation"])
@@ -42,7 +42,7 @@ def validate(mesh: Mesh) -> None:
             )
 
 
-def _cell(mesh: Mesh, cell: int) -> str:
+def _cell(mesh: BaseMesh, cell: int) -> str:
     corners = mesh.cells[cell, : mesh.kind.corners]
     numbers = ", ".join(map(str, mesh.node_numbers[corners]))
     return (
@@ -50,7 +50,7 @@ def _cell(mesh: Mesh, cell: int) -> str:
     )
 
 
-def _facing(mesh: Mesh) -> Array:
+def _facing(mesh: BaseMesh) -> Array:
     """For each side, which way its facet's nodes turn as seen from outside. Sound neighbours see opposite ways."""
     turns = np.empty((len(mesh.cells), mesh.facets_per_cell), dtype=bool)
     for facet, corners in enumerate(mesh.kind.facet_corners):

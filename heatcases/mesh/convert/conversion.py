@@ -9,6 +9,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import cell_type
 from heatcases.mesh.convert.element_types import SHAPES, WIDTHS, check_types
 from heatcases.mesh.convert.groups import members, with_groups
@@ -16,14 +17,13 @@ from heatcases.mesh.convert.numbering import Numbering, consecutive, first_copie
 from heatcases.mesh.convert.plane import flattened, not_flat
 from heatcases.mesh.convert.raw import RawBlock, RawMesh
 from heatcases.mesh.convert.splitting import Cells, completed, mismatch, repeats, split
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import BOTH
 
 _SIMPLICES = {1: ("line", "lines"), 2: ("triangle", "triangles"), 3: ("tetra", "tetrahedra")}
 _LARGEST = 1e30  # of a coordinate, so that no volume overflows
 
 
-def convert_raw(raw: RawMesh, *, simplices: bool = False) -> Mesh:
+def convert_raw(raw: RawMesh, *, simplices: bool = False) -> BaseMesh:
     """Coordinates stay in the file's unit. With `simplices`, the cells come out as triangles or tetrahedra.
 
     Cells keep the order of their blocks; cells of several types go by their numbers.
@@ -62,7 +62,7 @@ def convert_raw(raw: RawMesh, *, simplices: bool = False) -> Mesh:
     regions = {name: np.flatnonzero(cells_of(own)) for name, own in groups.items()}
     faces = _one_sided(raw, groups, elements.numbers, cells_of, notes)
     labels = _cell_labels(elements.numbers, places)
-    mesh = Mesh(
+    mesh = BaseMesh(
         flat, cells, cell_type(shape, order), regions, cell_labels=labels, notes=tuple(notes), _shell_faces=faces
     )
     if order == 2:  # nodes were added, or lost with a collapsed edge
@@ -197,7 +197,7 @@ def _cell_labels(numbers: Array, places: Array) -> Array | None:
     return None if consecutive(labels) else labels
 
 
-def _compacted(mesh: Mesh, numbers: Array, used: Array) -> Mesh:
+def _compacted(mesh: BaseMesh, numbers: Array, used: Array) -> BaseMesh:
     """Without unused nodes. Those that we added are numbered on from the user's last."""
     added = int(used[len(numbers) :].sum())
     labels = np.append(numbers[used[: len(numbers)]], numbers[-1] + 1 + np.arange(added))

@@ -7,17 +7,17 @@ import numpy as np
 
 from heatcases.arrays import Array, find_rows, mask, row_keys
 from heatcases.errors import InputError
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.convert.element_types import SHAPES
 from heatcases.mesh.convert.numbering import Numbering
 from heatcases.mesh.convert.plane import GMSH_HINT
 from heatcases.mesh.convert.raw import RawBlock, RawMesh
 from heatcases.mesh.convert.splitting import Cells, repeats, triangles
-from heatcases.mesh.mesh import Mesh
 
 _NONE = np.zeros(0, dtype=int)
 
 
-def with_groups(mesh: Mesh, raw: RawMesh, nodes: Numbering, parents: list[Cells], used: Array) -> Mesh:
+def with_groups(mesh: BaseMesh, raw: RawMesh, nodes: Numbering, parents: list[Cells], used: Array) -> BaseMesh:
     """`mesh` has all the file's nodes first, and `used` marks those in cells. `parents` are the cells unsplit."""
     notes = list(mesh.notes)
     boundaries = _boundaries(mesh, raw, nodes, notes)
@@ -72,7 +72,7 @@ def _corners(blocks: list[RawBlock], nodes: Numbering, width: int) -> Array:
     return np.vstack(rows)
 
 
-def _boundaries(mesh: Mesh, raw: RawMesh, nodes: Numbering, notes: list[str]) -> dict[str, Array]:
+def _boundaries(mesh: BaseMesh, raw: RawMesh, nodes: Numbering, notes: list[str]) -> dict[str, Array]:
     width = 2 ** (mesh.dimension - 1)
     blocks, groups = _elements(raw, mesh.dimension - 1)
     parts = [_corners(blocks, nodes, width)]
@@ -101,7 +101,7 @@ def _boundaries(mesh: Mesh, raw: RawMesh, nodes: Numbering, notes: list[str]) ->
     return {name: np.unique(sides[mask(own, count)[origins]]) for name, own in groups.items()}
 
 
-def _facets(mesh: Mesh, faces: Array) -> tuple[Array, Array]:
+def _facets(mesh: BaseMesh, faces: Array) -> tuple[Array, Array]:
     """Faces of the user's cells as facets of ours, and the face that each comes from."""
     if mesh.kind.shape == "tetra":
         return triangles(faces)
@@ -109,7 +109,7 @@ def _facets(mesh: Mesh, faces: Array) -> tuple[Array, Array]:
     return faces[rows], rows
 
 
-def _lower_sets(mesh: Mesh, raw: RawMesh, nodes: Numbering, notes: list[str]) -> dict[str, Array]:
+def _lower_sets(mesh: BaseMesh, raw: RawMesh, nodes: Numbering, notes: list[str]) -> dict[str, Array]:
     """The nodes of groups of points in 2D and 3D, and of edges in 3D."""
     sets: dict[str, Array] = defaultdict(lambda: _NONE)
     for dimension in range(mesh.dimension - 1):
@@ -134,7 +134,7 @@ def _left_out(count: int, dimension: int) -> str:
     return f"{count} {kind} elements are not {part} of any cell and were left out: they conduct no heat"
 
 
-def _covered(mesh: Mesh, parents: list[Cells], inside: Array) -> Array:
+def _covered(mesh: BaseMesh, parents: list[Cells], inside: Array) -> Array:
     """The outer sides whose nodes are all `inside`. A face that was split counts as a whole."""
     width = 2 ** (mesh.dimension - 1)
     faces = []

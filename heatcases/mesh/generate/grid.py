@@ -9,8 +9,8 @@ import numpy as np
 
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import cell_type
-from heatcases.mesh.mesh import Mesh
 
 # Corners of a square or a cube. Every cut runs along a rising diagonal, so that neighbours match.
 _SIMPLICES = {
@@ -28,7 +28,7 @@ def grid(
     cells: int | Sequence[int],
     cell: str | None = None,
     order: int = 2,
-) -> Mesh:
+) -> BaseMesh:
     started = perf_counter()
     if y is None and z is not None:
         raise InputError("mesh.grid: has z but no y")
@@ -55,6 +55,6 @@ def grid(
     corners = box.reference[np.array(_SIMPLICES.get(kind.shape, [range(box.corners)]))]
     steps = np.rint(order * kind.linear.tabulate(kind.reference)[0].T @ corners).astype(int)
     local = index[tuple(np.moveaxis(steps, -1, 0))]
-    return Mesh(
+    return BaseMesh(
         nodes, (first[:, None, None] + local).reshape(-1, local.shape[1]), kind, seconds=perf_counter() - started
     )

@@ -8,9 +8,9 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import CELL_TYPES
 from heatcases.mesh.convert.raw import RawBlock, RawMesh
-from heatcases.mesh.mesh import Mesh
 
 _TYPES = {
     1: {2: "line", 3: "line3"},
@@ -19,14 +19,14 @@ _TYPES = {
 }
 
 
-def listed(nodes: Any, cells: Any, first: int, simplices: bool) -> Mesh:
+def listed(nodes: Any, cells: Any, first: int, simplices: bool) -> BaseMesh:
     positions = _positions(nodes)
     blocks = [_block(numbers, rows, positions, first) for numbers, rows in _by_size(cells)]
     kind = CELL_TYPES.get(blocks[0].type)
     if len(blocks) == 1 and kind is not None and (kind.simplex or not simplices):
         rows = blocks[0].nodes - first if first else blocks[0].nodes
         if mask(rows.ravel(), len(positions)).all() and (kind.simplex or np.diff(np.sort(rows, axis=1)).all()):
-            return Mesh(
+            return BaseMesh(
                 positions,
                 np.array(rows, dtype=np.int32) if rows is cells else rows,
                 kind,

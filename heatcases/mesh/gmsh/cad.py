@@ -11,13 +11,13 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.files import read_text
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.gmsh.layout import CadFile, Layout
 from heatcases.mesh.gmsh.process import run
 from heatcases.mesh.gmsh.settings import chosen_kind, positive
 from heatcases.mesh.gmsh.sizes import THIN_LAYER, planned, thin_pieces
 from heatcases.mesh.gmsh.step import painted
 from heatcases.mesh.gmsh.unstructured import Frame, generate, merged, survey
-from heatcases.mesh.mesh import Mesh
 
 MAX_CAD_BYTES = 256 * 2**20
 _MILLIMETRE = 1e-3  # the unit to which OpenCASCADE converts a STEP file
@@ -44,7 +44,7 @@ class CadGeometry:
 
 def mesh_cad(
     path: Path | str, *, size: float | None = None, cell: str | None = None, order: int = 2, scale: float | None = None
-) -> Mesh:
+) -> BaseMesh:
     """`size` is in a unit of `scale` metres, and so is a BREP file. A STEP file states its own unit."""
     started = perf_counter()
     scale = 1.0 if scale is None else positive(scale, "mesh.unit")
@@ -76,7 +76,7 @@ def mesh_cad(
         *others, last = (repr(name(top, number)) for number in covers)
         notes.append(f"mesh.file: {', '.join(others)} and {last} overlap, and what they share went to {last}")
 
-    def dress(mesh: Mesh) -> Mesh:
+    def dress(mesh: BaseMesh) -> BaseMesh:
         sides = {tag: mesh.boundaries[str(tag)] for tag in origins.faces}
         # Where two solids touch, their faces are inside the body, and a condition on either is not meant for there.
         exposed = {tag: own[np.isin(own, mesh.topology.outer)] for tag, own in sides.items()}

@@ -4,15 +4,15 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import CELL_TYPES, CellType
 from heatcases.mesh.gmsh.model import ElementBlock, GmshModel
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.refinement.uniform import without_unused_nodes
 
 _SHAPES = {"Line": "line", "Triangle": "triangle", "Quadrilateral": "quad", "Tetrahedron": "tetra", "Hexahedron": "hex"}
 
 
-def as_mesh(model: GmshModel) -> Mesh:
+def as_mesh(model: GmshModel) -> BaseMesh:
     """For a model that we generated: one cell type, lying along the first axes. gmsh's numbers become the labels."""
     dimension = max((block.dimension for block in model.blocks), default=0)
     if not dimension:
@@ -23,7 +23,7 @@ def as_mesh(model: GmshModel) -> Mesh:
     kind, order = in_vtk_order(block)
     by_number, cell_order = np.argsort(model.numbers), np.argsort(block.numbers)
     node_numbers, cell_numbers = model.numbers[by_number], block.numbers[cell_order]
-    mesh = Mesh(
+    mesh = BaseMesh(
         model.positions[by_number, :dimension],
         np.searchsorted(node_numbers, block.nodes[cell_order][:, order]),
         kind,

@@ -9,13 +9,13 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import CellType
 from heatcases.mesh.generate.grid import grid
 from heatcases.mesh.generate.shape import Shape
 from heatcases.mesh.gmsh.settings import THINNEST, material_bounds, shape_key
 from heatcases.mesh.gmsh.sizes import BUDGET, GROWTH, fitted
 from heatcases.mesh.gmsh.solids import Brick
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.refinement.uniform import with_order, without_unused_nodes
 
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 257))) / 2  # crowded at the ends, where the size changes fastest
@@ -23,7 +23,7 @@ _ALONG = (1 - np.cos(np.linspace(0, np.pi, 257))) / 2  # crowded at the ends, wh
 
 def lattice(
     shapes: Sequence[Shape], bricks: Sequence[Brick], size: float | None, kind: CellType, key: str
-) -> tuple[Mesh, frozenset[int]]:
+) -> tuple[BaseMesh, frozenset[int]]:
     """A mesh in the shapes' unit whose groups are named by the shapes' indices, and the holes that cut something."""
     bounds = material_bounds(shapes, bricks)
     extent = float(np.ptp(bounds, axis=0).max())
@@ -60,7 +60,7 @@ def lattice(
     if owner.max() < 0:
         raise InputError(f"{shape_key(max(cutting))}: this hole leaves nothing; check its size and its place")
     positions = np.column_stack([line[own] for line, own in zip(lines, index.T, strict=True)])
-    mesh, owner = Mesh(positions, whole.cells[owner >= 0], whole.kind), owner[owner >= 0]
+    mesh, owner = BaseMesh(positions, whole.cells[owner >= 0], whole.kind), owner[owner >= 0]
     outer = mesh.topology.outer
     centres, holder = index[mesh.side_nodes(outer)].mean(axis=1), np.full(len(outer), -1)
     for number, (low, high) in enumerate(boxes):

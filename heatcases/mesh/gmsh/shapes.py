@@ -9,6 +9,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import CellType
 from heatcases.mesh.generate.shape import Shape
 from heatcases.mesh.geometry import Flat, Quadrics, Round
@@ -18,7 +19,6 @@ from heatcases.mesh.gmsh.settings import checked, chosen_kind, material_bounds, 
 from heatcases.mesh.gmsh.sizes import THIN_LAYER, planned, thin_pieces
 from heatcases.mesh.gmsh.solids import Brick, Solid
 from heatcases.mesh.gmsh.unstructured import Frame, generate, merged, survey
-from heatcases.mesh.mesh import Mesh
 
 _MOST_BLOCKS = 20_000  # between the shapes' planes; past this, a grid costs more than it is worth
 
@@ -30,7 +30,7 @@ def mesh_shapes(
     cell: str | None = None,
     order: int = 2,
     scale: float = 1.0,
-) -> Mesh:
+) -> BaseMesh:
     """Shapes and sizes are in a unit of `scale` metres. The nodes are in metres."""
     started = perf_counter()
     parts, solids = checked(shapes)
@@ -45,11 +45,11 @@ def mesh_shapes(
 
 def _mesh(
     shapes: Sequence[Shape], solids: Sequence[Solid], size: float | None, kind: CellType, scale: float, key: str
-) -> Mesh:
+) -> BaseMesh:
     bricks = [solid for solid in solids if isinstance(solid, Brick)]
     aligned = len(bricks) == len(solids)
 
-    def gridded() -> Mesh:
+    def gridded() -> BaseMesh:
         mesh, cutting = lattice(shapes, bricks, size, kind, key)
         return _named(replace(mesh, nodes=mesh.nodes * scale, scale=scale), shapes, cutting)
 
@@ -70,7 +70,7 @@ def _mesh(
     notes = tuple(f"{shape_key(index)}: {THIN_LAYER}" for index in thin)
     surfaces = [solid.mapped(np.zeros(kind.dimension), 1 / scale).surfaces() for solid in solids]
 
-    def dress(mesh: Mesh) -> Mesh:
+    def dress(mesh: BaseMesh) -> BaseMesh:
         sides = {tag: mesh.boundaries[str(tag)] for tag in origins.faces if len(mesh.boundaries[str(tag)])}
         members = {tag: np.unique(mesh.side_nodes(own)) for tag, own in sides.items()}
         true = {}
@@ -116,7 +116,7 @@ def _closest(surfaces: Sequence[Flat | Round], points: Array) -> Flat | Round:
     return min(surfaces, key=lambda surface: np.abs(surface.offsets(points)[1]).max())
 
 
-def _named(mesh: Mesh, shapes: Sequence[Shape], cutting: frozenset[int]) -> Mesh:
+def _named(mesh: BaseMesh, shapes: Sequence[Shape], cutting: frozenset[int]) -> BaseMesh:
     """From groups by the shapes' indices to the user's names."""
     regions = merged((shapes[int(index)].region, cells) for index, cells in mesh.regions.items())
     boundaries = merged((shapes[int(index)].boundary, sides) for index, sides in mesh.boundaries.items())

@@ -14,6 +14,7 @@ import numpy as np
 from heatcases.arrays import Array, find_rows, mask
 from heatcases.errors import SolveError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.gmsh.convert import as_mesh
 from heatcases.mesh.gmsh.process import run
 from heatcases.mesh.mesh import Mesh
@@ -72,8 +73,8 @@ def macro_cells(
     distances = np.linalg.norm(mesh.nodes[:, None] - nodes / size, axis=2)
     if distances.min(axis=1).max() > 1e-6:
         raise SolveError("gmsh did not put the nodes at their stated positions")
-    mesh = _renumbered(mesh, distances.argmin(axis=1), nodes, np.array(cells) - 1)
-    return replace(mesh, seconds=perf_counter() - started)
+    renumbered = _renumbered(mesh, distances.argmin(axis=1), nodes, np.array(cells) - 1)
+    return replace(renumbered, seconds=perf_counter() - started)
 
 
 def write_msh(mesh: Mesh, path: Path) -> None:
@@ -94,7 +95,7 @@ def _lowest_corner_first(rows: Array, corners: int) -> Array:
     return np.hstack([*rings, rows[:, 2 * corners :]])
 
 
-def _renumbered(mesh: Mesh, index: Array, nodes: Array, cells: Array) -> Mesh:
+def _renumbered(mesh: BaseMesh, index: Array, nodes: Array, cells: Array) -> Mesh:
     """`mesh` with its node i as node `index[i]`, and with its cells listed as in `cells`."""
     position = find_rows(index[mesh.cells], cells)
     if (

@@ -9,12 +9,12 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.cells import CellType
 from heatcases.mesh.gmsh.convert import as_mesh
 from heatcases.mesh.gmsh.layout import CadFile, Layout, Plan, Sketch
 from heatcases.mesh.gmsh.process import run
 from heatcases.mesh.gmsh.sizes import nodes
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.refinement.uniform import with_order
 from heatcases.mesh.topology import Topology
 
@@ -47,9 +47,9 @@ def generate(
     plan: Plan,
     kind: CellType,
     frame: Frame,
-    dress: Callable[[Mesh], Mesh],
+    dress: Callable[[BaseMesh], BaseMesh],
     key: str,
-) -> Mesh:
+) -> BaseMesh:
     """`dress` names the groups and sets the geometry of a straight mesh whose groups are gmsh's pieces and faces.
 
     `key` is the setting to blame for too many nodes. Where cells come out folded, gmsh is asked for finer ones.
@@ -88,21 +88,21 @@ def merged(groups: Iterable[tuple[str | None, Array]]) -> dict[str, Array]:
     return {name: np.unique(np.concatenate(own)) for name, own in parts.items()}
 
 
-def _folded(mesh: Mesh) -> Array:
+def _folded(mesh: BaseMesh) -> Array:
     """Also the cells that curving has turned wholly inside out. gmsh's solid cells all turn one way."""
     straight = Topology(mesh.nodes, mesh.cells[:, : mesh.kind.corners], mesh.kind.linear)
     signs = mesh.topology.orientation
     return np.flatnonzero(signs * (1 if mesh.dimension == 3 else straight.orientation) <= 0)
 
 
-def _spots(mesh: Mesh, cells: Array, frame: Frame) -> list[tuple[list[float], float]]:
+def _spots(mesh: BaseMesh, cells: Array, frame: Frame) -> list[tuple[list[float], float]]:
     corners = mesh.nodes[mesh.cells[cells, : mesh.kind.corners]]
     longest = np.linalg.norm(np.diff(corners[:, mesh.kind.edges], axis=2), axis=3).max(axis=(1, 2))
     sizes = longest / frame.length * (0.4 if mesh.kind.simplex else 0.8)
     return list(zip(frame.to_gmsh(corners.mean(axis=1)).tolist(), sizes.tolist(), strict=True))
 
 
-def _straightened(mesh: Mesh) -> Mesh:
+def _straightened(mesh: BaseMesh) -> BaseMesh:
     """The last resort, for the cusp between surfaces that touch: bend the folded cells less."""
     kind, changed = mesh.kind, np.zeros(0, dtype=int)
     where = mesh.nodes[mesh.cells[_folded(mesh)[0]]].mean(axis=0) / mesh.scale

@@ -3,12 +3,12 @@
 import numpy as np
 
 from heatcases.arrays import Array, row_keys
+from heatcases.mesh.base import AnyMesh
 from heatcases.mesh.cells import cell_type
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.refinement.uniform import subdivide
 
 
-def bisected(mesh: Mesh, marked: Array) -> Mesh:
+def bisected(mesh: AnyMesh, marked: Array) -> AnyMesh:
     """Cuts every edge of the marked cells, and as many others as keep the cells joined and well shaped."""
     kind, quadratic = mesh.kind, cell_type(mesh.kind.shape, 2)
     ends = np.sort(mesh.cells[:, kind.edges].reshape(-1, 2), axis=1)
@@ -41,7 +41,7 @@ def bisected(mesh: Mesh, marked: Array) -> Mesh:
     return subdivide(mesh, kind, parents, lattice[parents[:, None], local], quadratic.reference[local])
 
 
-def into_simplices(mesh: Mesh) -> tuple[Mesh, Array]:
+def into_simplices(mesh: AnyMesh) -> tuple[AnyMesh, Array]:
     """Quads or hexes as cones from their lowest-numbered corner, so that neighbours match; and their parents."""
     kind = mesh.kind
     corners = mesh.cells[:, : kind.corners]

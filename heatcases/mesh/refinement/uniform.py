@@ -12,8 +12,8 @@ import numpy as np
 from heatcases.arrays import Array, mask, sorted_keys
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
+from heatcases.mesh.base import AnyMesh, BaseMesh
 from heatcases.mesh.cells import CellType, cell_type
-from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import inherited_faces
 from heatcases.mesh.topology import chunks, offsets
 
@@ -22,7 +22,7 @@ _TETRA_TIPS = [(0, 4, 6, 7), (4, 1, 5, 8), (6, 5, 2, 9), (7, 8, 9, 3)]
 _TETRA_CORES = {(4, 9): (5, 6, 7, 8), (5, 7): (4, 8, 9, 6), (6, 8): (4, 5, 9, 7)}
 
 
-def with_order(mesh: Mesh, order: int) -> Mesh:
+def with_order(mesh: AnyMesh, order: int) -> AnyMesh:
     if order == mesh.order:
         return mesh
     kind, count = cell_type(mesh.kind.shape, order), len(mesh.cells)
@@ -34,7 +34,7 @@ def with_order(mesh: Mesh, order: int) -> Mesh:
     return result.relabelled(cell_labels=mesh.cell_labels)
 
 
-def refined(mesh: Mesh, times: int = 1, key: str = "mesh.refine") -> Mesh:
+def refined(mesh: AnyMesh, times: int = 1, key: str = "mesh.refine") -> AnyMesh:
     """Halve every cell along each of its axes, `times` over."""
     if isinstance(times, bool) or not isinstance(times, int | np.integer) or times < 0:
         raise InputError(f"{key}: must be a whole number from 0 up, not {times!r}")
@@ -52,7 +52,7 @@ def refined(mesh: Mesh, times: int = 1, key: str = "mesh.refine") -> Mesh:
     return mesh
 
 
-def departures(coarse: Mesh, coarse_field: Array | None, fine: Mesh, fine_field: Array) -> Array:
+def departures(coarse: BaseMesh, coarse_field: Array | None, fine: BaseMesh, fine_field: Array) -> Array:
     """A field on `refined(coarse)` less one on `coarse`: (coarse cell, node of its children).
 
     Without a coarse field, it is the fine one less its own values at the coarse nodes.
@@ -69,7 +69,7 @@ def departures(coarse: Mesh, coarse_field: Array | None, fine: Mesh, fine_field:
     return values
 
 
-def subdivide(mesh: Mesh, kind: CellType, parents: Array, corners: Array, reference: Array) -> Mesh:
+def subdivide(mesh: AnyMesh, kind: CellType, parents: Array, corners: Array, reference: Array) -> AnyMesh:
     """A mesh of cells that each lie in one cell of `mesh`.
 
     `corners` holds the children's corner nodes, new ones numbered on from the old. `reference` holds the same
@@ -121,7 +121,7 @@ class _NodeSet:
     That is, unless they are all on the set's outer facets: an edge that cuts across a corner is not part of those.
     """
 
-    def __init__(self, mesh: Mesh, name: str) -> None:
+    def __init__(self, mesh: BaseMesh, name: str) -> None:
         self.nodes = [mesh.node_sets[name]]
         self._inside = mask(self.nodes[0], len(mesh.nodes))
         sides = mesh.boundaries.get(name, np.zeros(0, dtype=int))
@@ -132,7 +132,7 @@ class _NodeSet:
         self.nodes.append(new[surrounded & (between & ~self._on_facets[around]).any(axis=1)])
 
 
-def without_unused_nodes(mesh: Mesh) -> Mesh:
+def without_unused_nodes(mesh: AnyMesh) -> AnyMesh:
     used = mask(mesh.cells.ravel(), len(mesh.nodes))
     if used.all():
         return mesh
@@ -172,7 +172,7 @@ def _children(quadratic: CellType) -> Array:
     return np.array([[[index[tuple(corner + shift)] for corner in quadratic.linear.reference] for shift in shifts]])
 
 
-def _shortest_diagonals(mesh: Mesh) -> Array:
+def _shortest_diagonals(mesh: BaseMesh) -> Array:
     """The choice that keeps tetrahedra from flattening as they are refined."""
     quadratic = cell_type("tetra", 2)
     directions = np.array([quadratic.reference[a] - quadratic.reference[b] for a, b in _TETRA_CORES])
@@ -180,7 +180,7 @@ def _shortest_diagonals(mesh: Mesh) -> Array:
     return np.linalg.norm(edges @ directions.T, axis=0).argmin(axis=1)
 
 
-def _child_sides(mesh: Mesh, kind: CellType, parents: Array, reference: Array, sides: Array) -> Array:
+def _child_sides(mesh: BaseMesh, kind: CellType, parents: Array, reference: Array, sides: Array) -> Array:
     cells, facets = np.divmod(sides, mesh.facets_per_cell)
     found = []
     for facet, normal in enumerate(mesh.kind.facet_normals):
@@ -192,7 +192,7 @@ def _child_sides(mesh: Mesh, kind: CellType, parents: Array, reference: Array, s
     return np.sort(np.concatenate(found))
 
 
-def _onto_geometry(mesh: Mesh, first_new: int) -> Mesh:
+def _onto_geometry(mesh: AnyMesh, first_new: int) -> AnyMesh:
     if mesh.geometry is None or first_new == len(mesh.nodes):
         return mesh
     members = {tag: np.unique(mesh.side_nodes(sides)) for tag, sides in mesh.surfaces.items()}
