@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from heatcases.studies.convergence import converge
     from heatcases.studies.solve import solve
     from heatcases.teaching.explain import explain
+    from heatcases.teaching.global_matrices import matrices
     from heatcases.teaching.grading.result import check
 
 # Imported on first use, so that `heatcases --help` does not wait for SciPy.
@@ -30,6 +31,7 @@ _HOMES = {
     "mesh.generate.shape": ["Shape"],
     "problem.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
     "teaching.explain": ["explain"],
+    "teaching.global_matrices": ["matrices"],
     "teaching.grading.result": ["check"],
     "output.results": ["run", "save"],
 }
@@ -55,6 +57,7 @@ __all__ = [
     "explain",
     "list_cases",
     "load",
+    "matrices",
     "new",
     "run",
     "save",
