@@ -36,7 +36,7 @@ class Mesh(BaseMesh):
         refine: int = 0,
     ) -> Mesh:
         """A box between the two ends of each axis, numbered row by row from the origin."""
-        return _public(sources.from_grid((x, y, z), cells, cell, order, unit, refine))
+        return as_public(sources.from_grid((x, y, z), cells, cell, order, unit, refine))
 
     @staticmethod
     def from_shapes(
@@ -49,7 +49,7 @@ class Mesh(BaseMesh):
         refine: int = 0,
     ) -> Mesh:
         """Meshed by gmsh. Later shapes overwrite earlier ones, and shapes that touch are joined."""
-        return _public(sources.from_shapes(shapes, size, cell, order, unit, refine))
+        return as_public(sources.from_shapes(shapes, size, cell, order, unit, refine))
 
     @staticmethod
     def from_cells(
@@ -63,7 +63,7 @@ class Mesh(BaseMesh):
         refine: int = 0,
     ) -> Mesh:
         """A row of coordinates for each node, and a row of node numbers, counted from `first`, for each cell."""
-        return _public(sources.from_cells(nodes, cells, first, cell, order, unit, refine))
+        return as_public(sources.from_cells(nodes, cells, first, cell, order, unit, refine))
 
     @staticmethod
     def read(
@@ -80,14 +80,14 @@ class Mesh(BaseMesh):
 
         Without `unit`, an Abaqus or Nastran deck that states its unit of length is read as if that had been given.
         """
-        return _public(sources.from_file(file, name, size, cell, order, unit, refine))
+        return as_public(sources.from_file(file, name, size, cell, order, unit, refine))
 
     def summary(self) -> dict[str, Any]:
         """Its sizes and groups, as under "mesh" in a run's summary."""
         return summarise(self)
 
 
-def _public(mesh: BaseMesh) -> Mesh:
+def as_public(mesh: BaseMesh) -> Mesh:
     """The same data as a `Mesh`. The topology is kept, since the checks have already worked it out."""
     result = Mesh(**{item.name: getattr(mesh, item.name) for item in fields(mesh)})
     vars(result)["topology"] = mesh.topology

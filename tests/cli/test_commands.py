@@ -8,11 +8,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from heatcases import Boundary, Problem, Region, SolveError
+from heatcases import Boundary, Mesh, Problem, Region, SolveError
 from heatcases.cases import catalogue
 from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cli import main, script
-from heatcases.mesh.generate.grid import grid
 from heatcases.output import results
 from heatcases.output.plots.figures import new_figure
 
@@ -21,7 +20,7 @@ posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and pipe
 
 def wall(k):
     return Problem(
-        mesh=grid(x=(0, 2), y=None, cells=(2,), cell="line", order=1).relabelled(notes=("mind\x1b[2J",)),
+        mesh=Mesh.grid(x=(0, 2), y=None, cells=(2,), cell="line", order=1).relabelled(notes=("mind\x1b[2J",)),
         regions={"all": Region(conductivity=k)},
         boundaries={
             "[b]hot": Boundary(where="x == 0", temperature=10),

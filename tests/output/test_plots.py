@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from heatcases import Boundary, Problem, Region, Time, solve
-from heatcases.mesh.generate.grid import grid
+from heatcases import Boundary, Mesh, Problem, Region, Time, solve
 from heatcases.output.plots import fields
 from heatcases.output.plots.figures import new_figure, png
 from heatcases.output.plots.pictures import picture_names, pictures
@@ -17,7 +16,7 @@ NAME = r"_$\frac$ 钢"
 
 def test_a_raster_follows_curved_cells():
     """One quad whose top is the parabola y = 1 + x (1 - x), and a field that is linear in y."""
-    square = grid(x=(0, 1), y=(0, 1), cells=(1, 1), cell="quad", order=2)
+    square = Mesh.grid(x=(0, 1), y=(0, 1), cells=(1, 1), cell="quad", order=2)
     x, y = square.nodes.T
     mesh = replace(square, nodes=np.column_stack([x, y * (1 + x * (1 - x))]))
     raster = FlatView(mesh).raster
@@ -31,7 +30,7 @@ def test_a_raster_follows_curved_cells():
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("along", [2, 3])
 def test_a_cut_shows_the_field_on_its_plane(cell, order, along):
-    mesh = grid(x=(0, 1), y=(0, 2), z=(0, 1), cells=(2, along, 2), cell=cell, order=order)
+    mesh = Mesh.grid(x=(0, 1), y=(0, 2), z=(0, 1), cells=(2, along, 2), cell=cell, order=order)
     raster = FlatView(mesh, across=1).raster
     x, z = np.meshgrid(*raster.centres())
     assert np.abs(raster.coefficient(mesh.nodes @ [1, 2, 3]) - (x + 2 + 3 * z)).max() < 1e-5
@@ -39,14 +38,14 @@ def test_a_cut_shows_the_field_on_its_plane(cell, order, along):
 
 @pytest.mark.parametrize("opposite, faces", [(False, [1, 0, 1]), (True, [0, 1, 0])])
 def test_only_the_near_faces_of_a_solid_show(opposite, faces):
-    mesh = grid(x=(0, 1), y=(0, 1), z=(0, 1), cells=(2, 2, 2), cell="tetra", order=1)
+    mesh = Mesh.grid(x=(0, 1), y=(0, 1), z=(0, 1), cells=(2, 2, 2), cell="tetra", order=1)
     raster = CornerView(mesh, opposite).raster
     distances = [np.abs(raster.coefficient(axis) - face) for axis, face in zip(mesh.nodes.T, faces, strict=True)]
     assert np.nanmax(np.min(distances, axis=0)) < 1e-4
 
 
 def test_a_profile_curves_inside_a_quadratic_cell():
-    mesh = grid(x=(0, 2), y=None, cells=(1,), cell="line", order=2)
+    mesh = Mesh.grid(x=(0, 2), y=None, cells=(1,), cell="line", order=2)
     _, ax = new_figure()
     fields.draw_profile(ax, mesh, mesh.nodes[:, 0] ** 2, "")
     x, y = ax.lines[0].get_xydata()[:-1].T
@@ -55,7 +54,7 @@ def test_a_profile_curves_inside_a_quadratic_cell():
 
 def test_a_slender_body_is_stretched_and_says_so():
     _, ax = new_figure()
-    fields.draw_mesh(ax, grid(x=(0, 0.1), y=(0, 0.0005), cells=(4, 1), cell="quad", order=1))
+    fields.draw_mesh(ax, Mesh.grid(x=(0, 0.1), y=(0, 0.0005), cells=(4, 1), cell="quad", order=1))
     assert ax.get_aspect() == 50 and "stretched 50 times" in ax.get_ylabel()
 
 
@@ -64,7 +63,7 @@ def test_every_picture_renders_a_uniform_field_and_an_awkward_name(dimension, ce
     spans = [(0, 1)] * dimension + [None] * (3 - dimension)
     problem = Problem(
         title=NAME,
-        mesh=grid(*spans, cells=(2,) * dimension, cell=cell, order=2),
+        mesh=Mesh.grid(*spans, cells=(2,) * dimension, cell=cell, order=2),
         regions={"all": Region(conductivity=1, heat_capacity=1), NAME: Region(where="x < 0.5")},
         boundaries={NAME: Boundary(where="x == 0", temperature=300)},
         probes={NAME: [0.5] * dimension},

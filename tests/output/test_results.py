@@ -6,14 +6,13 @@ import meshio
 import numpy as np
 import pytest
 
-from heatcases import Boundary, InputError, Problem, Region, SolveError, Time, solve
-from heatcases.mesh.generate.grid import grid
+from heatcases import Boundary, InputError, Mesh, Problem, Region, SolveError, Time, solve
 from heatcases.output import results
 from heatcases.output.files.series import Series
 
 # Insulated, and warmed at 3 K/s.
 WARMING = Problem(
-    mesh=grid(x=(0, 1), y=(0, 1), cells=(2, 2), cell="quad", order=2),
+    mesh=Mesh.grid(x=(0, 1), y=(0, 1), cells=(2, 2), cell="quad", order=2),
     regions={"all": Region(conductivity=1, heat_capacity=2, source=6)},
     boundaries={"lid": Boundary(where="y == 1", flux=0)},
     probes={'=a,"b"': [0.3, 0.4]},

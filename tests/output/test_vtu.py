@@ -13,8 +13,7 @@ from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-from heatcases import Boundary, Problem, Region
-from heatcases.mesh.generate.grid import grid
+from heatcases import Boundary, Mesh, Problem, Region
 from heatcases.output.files.vtu import Grid
 from heatcases.output.results import run
 
@@ -33,7 +32,7 @@ def block(cell, order):
     """2 by 3 by 5, with every other cell turned clockwise."""
     dimension = DIMENSIONS[cell]
     spans = [(0, 2), (0, 3), (0, 5)][:dimension] + [None] * (3 - dimension)
-    mesh = grid(*spans, cells=(3, 2, 2)[:dimension], cell=cell, order=order)
+    mesh = Mesh.grid(*spans, cells=(3, 2, 2)[:dimension], cell=cell, order=order)
     cells = mesh.cells.copy()
     cells[::2] = cells[::2][:, mesh.kind.mirror]
     return replace(mesh, cells=cells)
@@ -102,7 +101,7 @@ def test_meshio_reads_it_too(tmp_path, cell, order):
 def test_names_and_numbers_survive(tmp_path):
     awkward = 'steel & "wool" <é钢>'
     mesh = replace(
-        grid(x=(0, 4), y=(0, 1), cells=(4, 1), cell="quad", order=1),
+        Mesh.grid(x=(0, 4), y=(0, 1), cells=(4, 1), cell="quad", order=1),
         regions={"wide": [0, 1, 2], "narrow": [2], "bell\a": [0], awkward: [0, 1]},
         node_labels=np.arange(10) + 2**40,
         cell_labels=np.array([7, 5, 3, 9]),
@@ -117,7 +116,7 @@ def test_names_and_numbers_survive(tmp_path):
 
 
 def test_a_solved_wall_is_in_metres_with_its_flux(tmp_path):
-    mesh = replace(grid(x=(0, 0.2), y=(0, 0.1), cells=(2, 2), cell="triangle", order=2), unit="mm", scale=1e-3)
+    mesh = replace(Mesh.grid(x=(0, 0.2), y=(0, 0.1), cells=(2, 2), cell="triangle", order=2), unit="mm", scale=1e-3)
     ends = {"hot": Boundary(where="x == 0", temperature=100), "cold": Boundary(where="x == 200", temperature=0)}
     run(Problem(mesh=mesh, regions={"all": Region(conductivity=3)}, boundaries=ends), tmp_path, plots=False)
     data, point = read(tmp_path / "result.vtu"), np.array([[0.03, 0.04]])

@@ -3,14 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from heatcases import Boundary, InputError, Problem, Region, Time, solve
-from heatcases.mesh.generate.grid import grid
+from heatcases import Boundary, InputError, Mesh, Problem, Region, Time, solve
 from heatcases.solvers.linear import choice
 
 
 def bar(cells=4, **time):
     return Problem(
-        mesh=grid((0, 1), cells=cells, order=1),
+        mesh=Mesh.grid((0, 1), cells=cells, order=1),
         regions={"all": Region(conductivity=1, heat_capacity=1)},
         boundaries={"ends": Boundary(where="rest", temperature=0)},
         probes={"middle": 0.5},

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from support.meshes import KINDS, distorted, unit_box
 
-from heatcases import Boundary, Convection, InputError, Problem, Region, solve
-from heatcases.mesh.generate.grid import grid
+from heatcases import Boundary, Convection, InputError, Mesh, Problem, Region, solve
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -29,13 +28,13 @@ def test_a_linear_field_and_its_flows_are_exact_on_distorted_cells(name):
 def wall(**changes):
     boundaries = {"hot": Boundary(where="x == 0", temperature=100), "cold": Boundary(where="x == 1", temperature=0)}
     problem = Problem(
-        mesh=grid((0, 1), cells=2, order=1), regions={"all": Region(conductivity=1)}, boundaries=boundaries
+        mesh=Mesh.grid((0, 1), cells=2, order=1), regions={"all": Region(conductivity=1)}, boundaries=boundaries
     )
     return replace(problem, **changes)
 
 
 def test_whole_numbers_do_not_truncate_the_solution():
-    assert solve(wall(mesh=grid((0, 1), cells=3, order=1))).temperature[1] == pytest.approx(200 / 3)
+    assert solve(wall(mesh=Mesh.grid((0, 1), cells=3, order=1))).temperature[1] == pytest.approx(200 / 3)
 
 
 @pytest.mark.parametrize("penalty", [1e3, 1e6, 1e30])
@@ -61,7 +60,7 @@ def test_a_body_that_nothing_holds_is_refused(condition):
 def test_the_balance_closes_across_a_great_jump_in_conductivity_far_from_zero(contrast):
     solution = solve(
         wall(
-            mesh=grid((0, 3), (0, 1), cells=(30, 10)),
+            mesh=Mesh.grid((0, 3), (0, 1), cells=(30, 10)),
             regions={"all": Region(conductivity=1), "metal": Region(where="1 < x < 2", conductivity=contrast)},
             boundaries={
                 "a": Boundary(where="x == 0", temperature=1001),

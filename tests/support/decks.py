@@ -12,6 +12,7 @@ from heatcases import Boundary, InputError, Problem, Region, solve
 from heatcases.mesh.convert.conversion import convert_raw
 from heatcases.mesh.convert.element_types import SHAPES
 from heatcases.mesh.gmsh import process
+from heatcases.mesh.mesh import as_public
 from heatcases.mesh.summary import summarise
 from heatcases.mesh.validate import validate
 
@@ -66,7 +67,7 @@ def heat_flow(raw, hot, cold, **conductivities):
     """Through the body, for a difference of 1 K."""
     regions = {name: Region(conductivity=value) for name, value in conductivities.items()}
     boundaries = {hot: Boundary(temperature=1), cold: Boundary(temperature=0)}
-    return solve(Problem(mesh=convert_raw(raw), regions=regions, boundaries=boundaries)).heat_flow[hot]
+    return solve(Problem(mesh=as_public(convert_raw(raw)), regions=regions, boundaries=boundaries)).heat_flow[hot]
 
 
 _WORDS = ["", "0", "-1", "1", "2", "7", "1e999", "nan", "1e29", "9" * 9, "9" * 30, "1.5", "x", "é", "²", "\0", "\n"]

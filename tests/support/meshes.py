@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from heatcases import Mesh
 from heatcases.mesh.cells import CELL_TYPES
-from heatcases.mesh.generate.grid import grid
 
 KINDS = [name for name in CELL_TYPES if name != "vertex"]
 
 
 def unit_box(name, cells=2):
     kind = CELL_TYPES[name]
-    return grid(*[(0, 1)] * kind.dimension, cells=cells, cell=kind.shape, order=kind.order)
+    return Mesh.grid(*[(0, 1)] * kind.dimension, cells=cells, cell=kind.shape, order=kind.order)
 
 
 def distorted(name, cells=3, seed=0):
