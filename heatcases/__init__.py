@@ -7,8 +7,8 @@ from heatcases.errors import InputError, SolveError
 from heatcases.version import __version__
 
 if TYPE_CHECKING:
-    from heatcases.cases.catalogue import list_cases, load, new, verify
-    from heatcases.cases.sweep import sweep
+    from heatcases.catalogue import list_cases, load, new
+    from heatcases.catalogue.sweep import sweep
     from heatcases.mesh.generate.shape import Shape
     from heatcases.mesh.mesh import Mesh
     from heatcases.output.results import run, save
@@ -19,14 +19,16 @@ if TYPE_CHECKING:
     from heatcases.teaching.explain import explain
     from heatcases.teaching.global_matrices import matrices
     from heatcases.teaching.grading.result import check
+    from heatcases.verification.run import verify
 
 # Imported on first use, so that `heatcases --help` does not wait for SciPy.
 _HOMES = {
     "post.solution": ["Solution"],
     "studies.solve": ["solve"],
     "studies.convergence": ["converge"],
-    "cases.catalogue": ["list_cases", "load", "new", "verify"],
-    "cases.sweep": ["sweep"],
+    "catalogue": ["list_cases", "load", "new"],
+    "verification.run": ["verify"],
+    "catalogue.sweep": ["sweep"],
     "mesh.mesh": ["Mesh"],
     "mesh.generate.shape": ["Shape"],
     "problem.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],

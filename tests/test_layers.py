@@ -17,6 +17,7 @@ LAYERS = [
     "output",
     "teaching",
     "cases",
+    "catalogue",
     "verification",
     "cli",
 ]
@@ -39,7 +40,6 @@ def test_a_package_imports_only_those_below_it():
     }
     assert upward == {
         ("cases", "cli"),
-        ("cases", "verification"),
         ("fem", "physics"),
         ("fem", "model"),
         ("physics", "model"),

@@ -21,7 +21,6 @@ from skfem.helpers import dot, grad
 
 from heatcases.arrays import Array
 from heatcases.cases import exact
-from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.gmsh.structured import grid
@@ -31,6 +30,7 @@ from heatcases.output.terminal import table
 from heatcases.post.run import solve
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Boundary, Problem, Term
+from heatcases.teaching.case import Case, Parameter, Study
 
 STUDIED_MESHES = ((1, 1), (2, 1), (4, 1), (1, 2))  # elements a side, and their order
 

@@ -19,7 +19,6 @@ from skfem.helpers import dot, grad
 
 from heatcases.arrays import Array
 from heatcases.cases import exact
-from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.convergence import draw_slopes
 from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.gmsh.structured import grid
@@ -28,6 +27,7 @@ from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
 from heatcases.post.run import solve
 from heatcases.problem.problem import Boundary, Problem, Term
+from heatcases.teaching.case import Case, Parameter, Study
 
 SIDE, HOT, COLD = 10.0, 100.0, 0.0
 SERIES = exact.hot_and_cold_square(SIDE, HOT)

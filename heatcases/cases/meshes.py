@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 from heatcases.mesh.gmsh.structured import write_msh
 
 # A file's stem, its case, and its settings.

@@ -19,7 +19,6 @@ from skfem import BilinearForm, LinearForm
 
 from heatcases.arrays import Array
 from heatcases.cases import exact
-from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.convergence import draw_slopes, nodal_error, slope
 from heatcases.cases.forms import Field, Weights
 from heatcases.cases.profiles import draw_against_exact
@@ -28,6 +27,7 @@ from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
 from heatcases.post.run import solve
 from heatcases.problem.problem import Boundary, Problem, Term
+from heatcases.teaching.case import Case, Parameter, Study
 
 BASE, AMBIENT = 100.0, 20.0
 CONDUCTIVITY, SIDE_H, BARE_TIP_H = 40.0, 100.0, 80.0

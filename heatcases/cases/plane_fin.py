@@ -19,7 +19,6 @@ from skfem import BilinearForm, LinearForm
 
 from heatcases.arrays import Array
 from heatcases.cases import exact
-from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.gmsh.structured import grid
 from heatcases.output.plots.fields import draw_mesh, draw_temperature
@@ -28,6 +27,7 @@ from heatcases.output.terminal import table
 from heatcases.post.run import solve
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Boundary, Problem, Term
+from heatcases.teaching.case import Case, Parameter, Study
 
 BASE, AMBIENT = 100.0, 20.0
 CONDUCTIVITY, SIDE_H, BARE_TIP_H = 40.0, 100.0, 80.0

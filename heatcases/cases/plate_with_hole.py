@@ -23,7 +23,6 @@ from skfem.helpers import dot, grad
 
 from heatcases.arrays import Array
 from heatcases.cases import exact
-from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.convergence import draw_slopes, norm_errors, slope
 from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.geometry import Quadrics, Round
@@ -35,6 +34,7 @@ from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
 from heatcases.post.run import solve
 from heatcases.problem.problem import Boundary, Problem, Term
+from heatcases.teaching.case import Case, Parameter, Study
 
 A, RADIUS = 0.1, 0.03
 CONDUCTIVITY, SOURCE, FLUX = 204.0, 500.0, 200.0

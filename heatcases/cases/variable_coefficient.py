@@ -15,7 +15,6 @@ from skfem import BilinearForm, LinearForm
 
 from heatcases.arrays import Array
 from heatcases.cases import exact
-from heatcases.cases.case import Case, Parameter, Study
 from heatcases.cases.convergence import draw_slopes, nodal_error, norm_errors, slope
 from heatcases.cases.forms import Field, Weights
 from heatcases.cases.profiles import draw_against_exact
@@ -24,6 +23,7 @@ from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
 from heatcases.post.run import solve
 from heatcases.problem.problem import Boundary, Problem, Term
+from heatcases.teaching.case import Case, Parameter, Study
 
 STUDIED_ELEMENTS = (5, 10, 15, 20, 40, 50)
 C = 32 / 3 * np.log(2)

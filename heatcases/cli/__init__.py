@@ -13,7 +13,7 @@ from heatcases.cli.frame import Parser, guarded
 from heatcases.version import __version__
 
 if TYPE_CHECKING:
-    from heatcases.cases.case import Case
+    from heatcases.teaching.case import Case
 
 # Only the module of the command that is asked for is imported, so that the help does not wait for NumPy.
 COMMANDS = {

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from textwrap import indent
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 from heatcases.output.terminal import table
 
 

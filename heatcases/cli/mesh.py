@@ -19,8 +19,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
+    from heatcases import catalogue
     from heatcases.casefile.case_file import naming
-    from heatcases.cases import catalogue
     from heatcases.mesh.mesh import Mesh
     from heatcases.mesh.touching import touching_notes
     from heatcases.model.build import build_model

@@ -3,7 +3,7 @@
 import shlex
 from argparse import ArgumentParser, Namespace
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 from heatcases.output.text import printable
 
 

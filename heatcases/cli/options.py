@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from heatcases.cases import catalogue
-from heatcases.cases.case import Case
+from heatcases import catalogue
 from heatcases.errors import InputError
+from heatcases.teaching.case import Case
 
 
 def add_case(parser: ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 from heatcases.cli import options
 from heatcases.cli.frame import warn
 from heatcases.errors import InputError

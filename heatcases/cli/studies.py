@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from heatcases.cases.case import Case
 from heatcases.cli import options
 from heatcases.cli.frame import Parser
 from heatcases.cli.run import show_warnings, written
@@ -11,6 +10,7 @@ from heatcases.output.plots.figures import png
 from heatcases.output.progress import ProgressDisplay
 from heatcases.output.results import claims, solve_into
 from heatcases.output.terminal import summary_text
+from heatcases.teaching.case import Case
 
 
 def execute(case: Case, argv: Sequence[str] | None) -> int:

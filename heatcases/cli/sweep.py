@@ -23,7 +23,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.cases.sweep import sweep
+    from heatcases.catalogue.sweep import sweep
     from heatcases.output.files.folder import Folder
     from heatcases.output.plots.figures import png
     from heatcases.output.sweeps import sweep_csv, sweep_pictures, sweep_text

@@ -14,16 +14,17 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.cases import catalogue
+    from heatcases import catalogue
     from heatcases.verification.check import gather
     from heatcases.verification.report import checks_folder, write_checks
+    from heatcases.verification.run import checks
     from heatcases.verification.table import as_json, case_text, failures, totals_text
 
     sources = {name: catalogue.find(name).source for name in args.names or catalogue.list_cases()}
     results = {}
     with checks_folder(args.out) as folder:
         for name, source in sources.items():
-            results[name] = gather(catalogue.checks(name))
+            results[name] = gather(checks(name))
             if not args.json:
                 print(case_text(f"{name}: {source}", results[name]), end="\n\n", flush=True)
         if folder is not None:
@@ -35,9 +36,10 @@ def execute(args: Namespace) -> int:
 
 
 def write_manual_page(file: Path) -> None:
-    from heatcases.cases.catalogue import checks, find, list_cases
+    from heatcases.catalogue import find, list_cases
     from heatcases.verification.check import gather
     from heatcases.verification.manual import introduction, section
+    from heatcases.verification.run import checks
 
     sections = [section(name, find(name).source, gather(checks(name))) for name in list_cases()]
     file.write_text("".join([introduction(), *sections]), encoding="utf-8", newline="\n")

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 from heatcases.cases.meshes import MESHES, write_meshes
 from heatcases.mesh.gmsh.convert import as_mesh
 from heatcases.mesh.gmsh.process import run

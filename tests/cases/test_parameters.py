@@ -3,8 +3,7 @@ import inspect
 import numpy as np
 import pytest
 
-from heatcases import InputError, solve
-from heatcases.cases import catalogue
+from heatcases import InputError, catalogue, solve
 from heatcases.cli import main
 
 PARAMETERS = [(name, key) for name in catalogue.DOCUMENTS for key in catalogue.find(name).parameters]

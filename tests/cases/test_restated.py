@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from heatcases import load
-from heatcases.cases import catalogue
+from heatcases import catalogue, load
 from heatcases.teaching.matrices import Matrices
 
 VARIANTS = [

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 
 # Settings, the studies' names, and figures that their text must hold.
 STUDIES = {

@@ -8,12 +8,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from heatcases import Boundary, Mesh, Problem, Region, SolveError
-from heatcases.cases import catalogue
-from heatcases.cases.case import Case, Parameter, Study
+from heatcases import Boundary, Mesh, Problem, Region, SolveError, catalogue
 from heatcases.cli import main, script
 from heatcases.output import results
 from heatcases.output.plots.figures import new_figure
+from heatcases.teaching.case import Case, Parameter, Study
 
 posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and pipes")
 

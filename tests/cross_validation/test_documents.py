@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from heatcases import solve
-from heatcases.cases import catalogue, exact, pin_fin, plane_fin, plate_with_hole, transient_plate
+from heatcases import catalogue, solve
+from heatcases.cases import exact, pin_fin, plane_fin, plate_with_hole, transient_plate
 from heatcases.teaching.matrices import Matrices
 
 REFERENCE = Path(__file__).resolve().parents[3] / "shared/reference/documents.json"

@@ -13,8 +13,7 @@ from support.browser import chromium
 from support.command import heatcases as command
 
 import heatcases
-from heatcases import Boundary, Contact, Convection, Mesh, Problem, Radiation, Region, Table, Time
-from heatcases.cases import catalogue
+from heatcases import Boundary, Contact, Convection, Mesh, Problem, Radiation, Region, Table, Time, catalogue
 from heatcases.output.report.readings import UNITS
 from heatcases.problem.coefficients.values import Values
 from heatcases.verification.check import compare
@@ -226,7 +225,7 @@ def test_a_failed_check_heads_the_report(tmp_path, monkeypatch):
         yield compare("<b>Tip", 1, 2, "test")
         (tmp_path / "a folder" / "lost.msh").read_text()
 
-    monkeypatch.setattr(catalogue, "checks", checks)
+    monkeypatch.setattr("heatcases.verification.run.checks", checks)
     assert command("verify", "pin-fin", "--out", tmp_path).status == 1
     text = "\n".join(lines(tmp_path))
     assert "2 checks failed pin-fin: <b>Tip" in text and "'lost.msh'" in text and tmp_path.name not in text

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 from heatcases.verification.manual import COMMAND, section
 
 STALE = f"docs/verification.md is out of date; run {COMMAND}"

@@ -14,7 +14,7 @@ from support.command import heatcases
 from support.hand_problems import block, named
 
 import heatcases as hc
-from heatcases.cases.catalogue import DOCUMENTS
+from heatcases.catalogue import DOCUMENTS
 from heatcases.mesh.cells import CELL_TYPES
 from heatcases.teaching.explain import formulas, latex, numbers
 from heatcases.teaching.explain.calculation.mapping import Reference

@@ -6,9 +6,10 @@ import pytest
 from skfem import BilinearForm, LinearForm
 from support.manual import assert_in_manual
 
-from heatcases.cases import catalogue
+from heatcases import catalogue
 from heatcases.cli import main
 from heatcases.verification.check import Status, compare, gather, misprint, not_reproduced
+from heatcases.verification.run import checks
 from heatcases.verification.table import WIDTH, as_json, case_text
 
 # How many misprints and unreproduced claims each document has.
@@ -39,7 +40,7 @@ def spoil(monkeypatch, name, key):
 
 @pytest.mark.parametrize("name", catalogue.DOCUMENTS)
 def test_every_check_holds(name):
-    rows = gather(catalogue.checks(name))
+    rows = gather(checks(name))
     text = case_text(name, rows)
     statuses = [row.status for row in rows]
     assert Status.FAILED not in statuses, text
@@ -55,7 +56,7 @@ def test_every_check_holds(name):
 @pytest.mark.parametrize(("name", "key"), [(name, key) for name in catalogue.DOCUMENTS for key in forms(name)])
 def test_any_wrong_form_fails_a_check(monkeypatch, name, key):
     spoil(monkeypatch, name, key)
-    assert any(row.status is Status.FAILED for row in catalogue.checks(name))
+    assert any(row.status is Status.FAILED for row in checks(name))
 
 
 @pytest.mark.parametrize("name", catalogue.DOCUMENTS)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import heatcases as hc
-from heatcases.cases.catalogue import case_file_of
+from heatcases.catalogue import case_file_of
 from heatcases.teaching.matrices import Matrices
 
 ROUND = "[4 -1 -2 -1; -1 4 -1 -2; -2 -1 4 -1; -1 -2 -1 4]"

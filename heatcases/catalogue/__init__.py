@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from heatcases.cases.case import Case, FreeParameter
 from heatcases.errors import InputError, suggest
+from heatcases.teaching.case import Case, FreeParameter
 
 if TYPE_CHECKING:
     from heatcases.problem.problem import Problem
-    from heatcases.verification.check import Check
 
 DOCUMENTS = (
     "pin-fin",
@@ -24,11 +23,11 @@ DOCUMENTS = (
     "transient-plate",
     "laplace-square",
 )
-_HERE = Path(__file__).parent
+_CASES = Path(__file__).parents[1] / "cases"
 
 
 def benchmarks() -> list[str]:
-    return sorted(path.stem for path in (_HERE / "benchmarks").glob("*.toml"))
+    return sorted(path.stem for path in (_CASES / "benchmarks").glob("*.toml"))
 
 
 def list_cases() -> list[str]:
@@ -59,12 +58,12 @@ def case_file_of(name: str) -> Path:
     """A benchmark's file, or a document problem restated with the ready-made terms."""
     if name not in list_cases():
         raise InputError(f"there is no built-in case or case file {name!r}; {suggest(name, list_cases())}")
-    return _HERE / ("restated" if name in DOCUMENTS else "benchmarks") / f"{name}.toml"
+    return _CASES / ("restated" if name in DOCUMENTS else "benchmarks") / f"{name}.toml"
 
 
 def new(file: str | os.PathLike[str], start_from: str | None = None) -> None:
     """Write a commented case file: a general one, or a built-in case. An existing file is never replaced."""
-    text = (_HERE / "template.toml" if start_from is None else case_file_of(start_from)).read_bytes()
+    text = (_CASES / "template.toml" if start_from is None else case_file_of(start_from)).read_bytes()
     path = Path(file)
     if os.path.lexists(path):
         raise InputError(f"{path} already exists; choose another name")
@@ -74,31 +73,6 @@ def new(file: str | os.PathLike[str], start_from: str | None = None) -> None:
             stream.write(text)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
-def checks(name: str) -> Iterator[Check]:
-    """The rows that `verify` prints for a case. They are computed as they are asked for."""
-    if name in DOCUMENTS:
-        yield from import_module(f"heatcases.verification.{name.replace('-', '_')}").checks()
-    else:
-        yield from import_module("heatcases.verification.benchmarks").checks(name)
-
-
-def verify(*cases: str, out: str | os.PathLike[str] | None = None) -> dict[str, Any]:
-    """Check these built-in cases, or all of them. The result is what `heatcases verify --json` prints.
-
-    The folder `out`, if it is given, gets `report.html` and `checks.json`.
-    """
-    from heatcases.verification.check import gather
-    from heatcases.verification.report import checks_folder, write_checks
-    from heatcases.verification.table import as_json
-
-    sources = {name: find(name).source for name in cases or list_cases()}
-    with checks_folder(out) as folder:
-        results = {name: gather(checks(name)) for name in sources}
-        if folder is not None:
-            write_checks(folder, results, sources)
-    return as_json(results)
 
 
 def _from_file(path: Path, built_in: bool) -> Case:

@@ -7,7 +7,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from heatcases.cases.catalogue import find_any
+from heatcases.catalogue import find_any
 from heatcases.errors import InputError, SolveError, suggest
 from heatcases.limits import MAX_SWEEP
 from heatcases.post.run import Progress, Run, silent
