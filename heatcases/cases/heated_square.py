@@ -23,7 +23,7 @@ from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.forms import Field, Weights
 from heatcases.mesh.batches import CellBatch, Tabulation
-from heatcases.mesh.gmsh.structured import grid
+from heatcases.mesh.mesh import Mesh
 from heatcases.output.plots.fields import draw_mesh, draw_temperature
 from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
@@ -57,7 +57,7 @@ def problem(
 ) -> Problem:
     sides = ("symmetry x", "right", "symmetry y", "top")
     return Problem(
-        mesh=grid([(0, a)] * 2, [elements] * 2, order=order, region="plate", sides=sides, key="elements"),
+        mesh=Mesh.gmsh_grid((0, a), (0, a), cells=elements, order=order, region="plate", boundaries=sides),
         terms=[
             Term(conduction, coefficients={"conductivity": conductivity}),
             Term(heating, coefficients={"source": source}),

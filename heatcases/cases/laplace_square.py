@@ -21,7 +21,7 @@ from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.convergence import draw_slopes
 from heatcases.cases.forms import Field, Weights
-from heatcases.mesh.gmsh.structured import grid
+from heatcases.mesh.mesh import Mesh
 from heatcases.output.plots.fields import draw_temperature
 from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
@@ -44,7 +44,7 @@ def problem(n: int = 10, penalty: float = 1e6) -> Problem:
     # The top and the bottom come last, so they hold at the corners.
     edges = {"left": COLD, "right": COLD, "bottom": HOT, "top": HOT}
     return Problem(
-        mesh=grid([(0, SIDE)] * 2, [n - 1] * 2, region="plate", key="n"),
+        mesh=Mesh.gmsh_grid((0, SIDE), (0, SIDE), cells=n - 1, order=1, region="plate"),
         terms=[Term(conduction)],
         boundaries={name: Boundary(temperature=value) for name, value in edges.items()},
         probes={"centre": [5, 5], "below centre": [5, 2]},

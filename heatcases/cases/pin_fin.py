@@ -22,7 +22,7 @@ from heatcases.cases import exact
 from heatcases.cases.convergence import draw_slopes, nodal_error, slope
 from heatcases.cases.forms import Field, Weights
 from heatcases.cases.profiles import draw_against_exact
-from heatcases.mesh.gmsh.structured import grid
+from heatcases.mesh.mesh import Mesh
 from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
 from heatcases.post.run import solve
@@ -55,7 +55,7 @@ def gain(v: Field, w: Weights) -> Array:
 def problem(elements: int = 5, order: int = 1, tip_h: float = 0.0) -> Problem:
     side, tip = {"transfer": CONDUCTIVITY * M_SQUARED}, {"transfer": tip_h}
     return Problem(
-        mesh=grid([(0, LENGTH)], [elements], order=order, region="pin", sides=("base", "tip"), key="elements"),
+        mesh=Mesh.gmsh_grid((0, LENGTH), cells=elements, order=order, region="pin", boundaries=("base", "tip")),
         area=SECTION,
         terms=[
             Term(conduction, coefficients={"conductivity": CONDUCTIVITY}),

@@ -20,7 +20,7 @@ from skfem import BilinearForm, LinearForm
 from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.forms import Field, Weights
-from heatcases.mesh.gmsh.structured import grid
+from heatcases.mesh.mesh import Mesh
 from heatcases.output.plots.fields import draw_mesh, draw_temperature
 from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
@@ -69,7 +69,7 @@ def problem(
 ) -> Problem:
     spans, sides = [(0, half_width), (0, length)], ("symmetry", "side", "base", "tip")
     return Problem(
-        mesh=grid(spans, [nx - 1, ny - 1], cell=cell, region="fin", sides=sides, key="nx and ny"),
+        mesh=Mesh.gmsh_grid(*spans, cells=[nx - 1, ny - 1], cell=cell, order=1, region="fin", boundaries=sides),
         terms=[
             Term(conduction_across, coefficients={"conductivity": CONDUCTIVITY}),
             Term(conduction_along, coefficients={"conductivity": CONDUCTIVITY}),

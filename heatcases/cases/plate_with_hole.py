@@ -15,7 +15,6 @@ the sheet's. The nodes' positions are inferred from its text.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from time import perf_counter
 
 import numpy as np
 from skfem import BilinearForm, LinearForm
@@ -25,10 +24,7 @@ from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.convergence import draw_slopes, norm_errors, slope
 from heatcases.cases.forms import Field, Weights
-from heatcases.mesh.geometry import Quadrics, Round
-from heatcases.mesh.gmsh.structured import macro_cells
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.refinement.uniform import refined
 from heatcases.output.plots.fields import draw_mesh, draw_temperature
 from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
@@ -77,12 +73,11 @@ def positions(cell: str) -> Array:
 
 
 def quarter(cell: str, refine: int) -> Mesh:
-    started = perf_counter()
     hole = [(1, 11), (11, 9)] if cell == "quad" else [(1, 9)]
     boundaries = {"hole": hole, "outer": [(3, 5), (5, 7)], "symmetry": [(1, 3), (7, 9)]}
-    mesh = macro_cells(positions(cell), CONNECTIVITY[cell], region="plate", boundaries=boundaries, arcs=hole)
-    mesh = mesh.relabelled(geometry=Quadrics({1: Round((0, 0), RADIUS)}), surfaces={1: mesh.boundaries["hole"]})
-    return replace(refined(mesh, refine, "refine"), seconds=perf_counter() - started)
+    return Mesh.gmsh_cells(
+        positions(cell), CONNECTIVITY[cell], region="plate", boundaries=boundaries, arcs=["hole"], refine=refine
+    )
 
 
 def problem(cell: str = "quad", refine: int = 0) -> Problem:

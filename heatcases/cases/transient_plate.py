@@ -22,7 +22,7 @@ from heatcases.arrays import Array
 from heatcases.cases import exact
 from heatcases.cases.convergence import draw_slopes
 from heatcases.cases.forms import Field, Weights
-from heatcases.mesh.gmsh.structured import grid
+from heatcases.mesh.mesh import Mesh
 from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
 from heatcases.post.run import solve
@@ -63,7 +63,7 @@ def problem(
     interval = step * max(round(end / step / 100), 1)
     save = [*interval * np.arange(1, np.ceil(end / interval - 1e-6)), end]
     return Problem(
-        mesh=grid([(0, LENGTH), (0, WIDTH)], cells, cell="triangle", region="plate", key="refine"),
+        mesh=Mesh.gmsh_grid((0, LENGTH), (0, WIDTH), cells=cells, cell="triangle", order=1, region="plate"),
         terms=[
             Term(storage, capacity=True),
             Term(conduction, coefficients={"conductivity": CONDUCTIVITY}),

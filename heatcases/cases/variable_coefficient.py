@@ -18,7 +18,7 @@ from heatcases.cases import exact
 from heatcases.cases.convergence import draw_slopes, nodal_error, norm_errors, slope
 from heatcases.cases.forms import Field, Weights
 from heatcases.cases.profiles import draw_against_exact
-from heatcases.mesh.gmsh.structured import grid
+from heatcases.mesh.mesh import Mesh
 from heatcases.output.plots.figures import new_figure
 from heatcases.output.terminal import table
 from heatcases.post.run import solve
@@ -45,7 +45,7 @@ def heating(v: Field, w: Weights) -> Array:
 
 def problem(elements: int = 5, order: int = 1) -> Problem:
     return Problem(
-        mesh=grid([(1, 4)], [elements], order=order, region="wall", key="elements"),
+        mesh=Mesh.gmsh_grid((1, 4), cells=elements, order=order, region="wall"),
         terms=[Term(conduction), Term(heating)],
         boundaries={"left": Boundary(temperature=1), "right": Boundary(temperature=0)},
         probes={"middle": [2.5]},

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from heatcases.drawing import drawing
 from heatcases.mesh import sources
 from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.generate.shape import Shape
+from heatcases.mesh.gmsh import textbook
 from heatcases.mesh.summary import summarise
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +86,90 @@ class Mesh(BaseMesh):
         Without `unit`, an Abaqus or Nastran deck that states its unit of length is read as if that had been given.
         """
         return as_public(sources.from_file(file, name, size, cell, order, unit, refine))
+
+    @staticmethod
+    def gmsh_grid(
+        x: Sequence[float],
+        y: Sequence[float] | None = None,
+        *,
+        cells: int | Sequence[int],
+        cell: str | None = None,
+        order: int = 2,
+        region: str = "body",
+        boundaries: Sequence[str] | None = None,
+    ) -> Mesh:
+        """Have gmsh mesh an interval or a rectangle with equal cells, and number the mesh as a textbook does.
+
+        Nodes and cells are numbered row by row from the lower left corner. Triangles are cut along the rising
+        diagonal. gmsh runs in a child process, so this call is safe in any thread.
+
+        Args:
+            x: The two ends along x, in metres, the lower first.
+            y: The two ends along y, in metres. Leave it out for an interval.
+            cells: The number of divisions along each axis. One number applies to every axis.
+            cell: The shape of the cells of a rectangle: "quad" (the default) or "triangle".
+            order: The degree of the elements, 1 or 2.
+            region: The name of the region that holds all the cells.
+            boundaries: The names of the sides, in the order left, right, bottom, top. These four words are the
+                default. An interval has only the first two sides.
+
+        Returns:
+            The mesh, with its region and its boundaries.
+
+        Raises:
+            InputError: If an argument is not valid, or the mesh would have too many nodes.
+            SolveError: If gmsh is not installed, or does not finish.
+        """
+        return as_public(textbook.gmsh_grid(x, y, cells, cell, order, region, boundaries))
+
+    @staticmethod
+    def gmsh_cells(
+        nodes: ArrayLike,
+        cells: ArrayLike,
+        *,
+        region: str = "body",
+        boundaries: Mapping[str, Sequence[tuple[int, int]]] | None = None,
+        arcs: Sequence[str] = (),
+        refine: int = 0,
+    ) -> Mesh:
+        """Have gmsh make a few quadratic cells in 2D, with straight or circular edges, and keep your numbering.
+
+        gmsh is given the corners and the arcs, and makes one element on each cell. The other nodes must be where gmsh
+        puts them: in the middle of their edge or cell. gmsh runs in a child process, so this call is safe in any
+        thread.
+
+        Args:
+            nodes: A row (x, y) for each node, in metres. The first row is node 1.
+            cells: A row of node numbers for each cell: all six-node triangles, or all nine-node quads. A row lists
+                the corners in turn, then the middles of the edges, and then the centre of a quad.
+            region: The name of the region that holds all the cells.
+            boundaries: The edges of each boundary, by name. An edge is the numbers of its two corner nodes.
+            arcs: The names of the boundaries that are arcs of a circle about the origin.
+            refine: How many times to halve the cells. New nodes on an arc are put on the true circle.
+
+        Returns:
+            The mesh, with its region and its boundaries.
+
+        Raises:
+            InputError: If an argument is not valid, or the mesh would have too many nodes.
+            SolveError: If gmsh is not installed, or does not finish.
+        """
+        return as_public(textbook.gmsh_cells(nodes, cells, region, boundaries or {}, arcs, refine))
+
+    def plot(self, ax: Axes | None = None, *, numbers: bool = False) -> Axes:
+        """Draw the edges of the cells with matplotlib, in the mesh's unit. A 3D mesh is seen from one corner.
+
+        Args:
+            ax: Ordinary 2D axes to draw on, which may already show a solution. By default a new pyplot figure is made.
+            numbers: Whether to write the node numbers, and the cell numbers in circles. Use it on small meshes.
+
+        Returns:
+            The axes.
+
+        Raises:
+            InputError: If `ax` is not one ordinary matplotlib `Axes`.
+        """
+        return drawing().plot_mesh(self, ax, numbers)
 
     def summary(self) -> dict[str, Any]:
         """Its sizes and groups, as under "mesh" in a run's summary."""

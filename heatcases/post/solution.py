@@ -8,12 +8,13 @@ from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from heatcases.arrays import Array
+from heatcases.drawing import drawing
 from heatcases.fem.subdivision.features import Feature
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.summary import summarise
@@ -21,6 +22,9 @@ from heatcases.model.model import Model
 from heatcases.post.flux import Flux, heat_flux, split_by_material
 from heatcases.post.probes import as_rows, interpolation, on_contacts, region_alone
 from heatcases.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 SUMMARY_FORMAT = 1
 
@@ -162,6 +166,23 @@ class Solution:
         if region is None:
             return interpolation(mesh, points)[0] @ nodal
         return interpolation(region_alone(self.problem, mesh, region), points, body=f"region {region!r}")[0] @ nodal
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the temperature with matplotlib, over positions in the mesh's unit.
+
+        A 1D body gives a profile. A 2D body gives the field, and a 3D body its surface as seen from one corner, each
+        with isotherms and a colour bar.
+
+        Args:
+            ax: Ordinary 2D axes to draw on. By default a new pyplot figure is made.
+
+        Returns:
+            The axes.
+
+        Raises:
+            InputError: If `ax` is not one ordinary matplotlib `Axes`.
+        """
+        return drawing().plot_solution(self, ax)
 
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""

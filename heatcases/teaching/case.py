@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heatcases.errors import InputError, suggest
+from heatcases.size_setting import sized_by
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,7 +95,9 @@ class Case:
         return values
 
     def build(self, settings: Mapping[str, object] | None = None) -> Problem:
-        problem = self.problem(**self.values(settings))
+        counts = [name for name, item in self.parameters.items() if isinstance(item.default, int) and not item.choices]
+        with sized_by(" and ".join(counts) or "cells"):
+            problem = self.problem(**self.values(settings))
         return replace(problem, title=problem.title or self.title)
 
     def studies(self, settings: Mapping[str, object] | None = None) -> Iterator[Study]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from heatcases import InputError, SolveError
+from heatcases import InputError
 from heatcases.cases import plate_with_hole
 from heatcases.mesh.gmsh.convert import as_mesh
 from heatcases.mesh.gmsh.process import run
@@ -58,5 +58,5 @@ def test_the_centre_of_an_arc_is_not_left_as_a_node():
 
 def test_stated_positions_must_be_those_that_gmsh_finds():
     nodes, cells = plate_with_hole.positions("triangle"), plate_with_hole.CONNECTIVITY["triangle"]
-    with pytest.raises(SolveError, match="stated positions"):
+    with pytest.raises(InputError, match="stated positions"):
         macro_cells(nodes, cells, region="plate", boundaries={}, arcs=[])

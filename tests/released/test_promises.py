@@ -14,6 +14,10 @@ ARGUMENTS = {
     "Convection": "ambient h resistance",
     "Mesh.from_cells": "nodes cells first cell order unit refine",
     "Mesh.from_shapes": "shapes size cell order unit refine",
+    "Mesh.gmsh_cells": "nodes cells region boundaries arcs refine",
+    "Mesh.gmsh_grid": "x y cells cell order region boundaries",
+    "Mesh.plot": "ax numbers",
+    "Solution.plot": "ax",
     "Mesh.grid": "x y z cells cell order unit refine",
     "Mesh.read": "file name size cell order unit refine",
     "Problem": "mesh regions boundaries contacts terms probes time parameters title axisymmetric thickness area "

@@ -12,12 +12,11 @@ from time import perf_counter
 import numpy as np
 
 from heatcases.arrays import Array, find_rows, mask
-from heatcases.errors import SolveError
+from heatcases.errors import InputError, SolveError
 from heatcases.limits import check_nodes
 from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.gmsh.convert import as_mesh
 from heatcases.mesh.gmsh.process import run
-from heatcases.mesh.mesh import Mesh
 
 _JOBS = "heatcases.mesh.gmsh.jobs"
 
@@ -31,7 +30,7 @@ def grid(
     region: str,
     sides: Sequence[str] = ("left", "right", "bottom", "top"),
     key: str = "mesh.grid",
-) -> Mesh:
+) -> BaseMesh:
     """An interval or a rectangle. Nodes and cells go row by row from the origin; corners turn anticlockwise from
     the lower left; triangles are cut along the rising diagonal. `key` names the setting that gives the size.
     """
@@ -59,7 +58,7 @@ def macro_cells(
     region: str,
     boundaries: Mapping[str, Sequence[tuple[int, int]]],
     arcs: Sequence[tuple[int, int]],
-) -> Mesh:
+) -> BaseMesh:
     """Six-node triangles or nine-node quads with these nodes and this connectivity, numbered from 1.
 
     gmsh is given the corners and the `arcs` about the origin. It must find the other nodes where `nodes` has them.
@@ -72,12 +71,15 @@ def macro_cells(
     mesh = as_mesh(run(job, points=points, cells=corners, region=region, boundaries=boundaries, arcs=arcs))
     distances = np.linalg.norm(mesh.nodes[:, None] - nodes / size, axis=2)
     if distances.min(axis=1).max() > 1e-6:
-        raise SolveError("gmsh did not put the nodes at their stated positions")
+        raise InputError(
+            "nodes: gmsh did not put the nodes at their stated positions; put each node that is not a corner in the "
+            "middle of its edge or cell, and name the curved boundaries in arcs"
+        )
     renumbered = _renumbered(mesh, distances.argmin(axis=1), nodes, np.array(cells) - 1)
     return replace(renumbered, seconds=perf_counter() - started)
 
 
-def write_msh(mesh: Mesh, path: Path) -> None:
+def write_msh(mesh: BaseMesh, path: Path) -> None:
     """For a mesh of one region, in one or two dimensions. Cells keep their numbers, and the facets follow."""
     (region,) = mesh.regions
     groups = [(region, mesh.kind.name, mesh.cells)]
@@ -95,7 +97,7 @@ def _lowest_corner_first(rows: Array, corners: int) -> Array:
     return np.hstack([*rings, rows[:, 2 * corners :]])
 
 
-def _renumbered(mesh: BaseMesh, index: Array, nodes: Array, cells: Array) -> Mesh:
+def _renumbered(mesh: BaseMesh, index: Array, nodes: Array, cells: Array) -> BaseMesh:
     """`mesh` with its node i as node `index[i]`, and with its cells listed as in `cells`."""
     position = find_rows(index[mesh.cells], cells)
     if (
@@ -105,7 +107,7 @@ def _renumbered(mesh: BaseMesh, index: Array, nodes: Array, cells: Array) -> Mes
         or position.min() < 0
     ):
         raise SolveError("gmsh did not make the structured mesh that was asked for")
-    result = Mesh(nodes, cells, mesh.kind)
+    result = BaseMesh(nodes, cells, mesh.kind)
     corners = mesh.kind.facet_type.corners
     return result.relabelled(
         regions={name: np.sort(position[own]) for name, own in mesh.regions.items()},
