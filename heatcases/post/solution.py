@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from skfem import CellBasis
 
 from heatcases.arrays import Array
 from heatcases.drawing import drawing
+from heatcases.fem.mesh_basis import skfem_basis
 from heatcases.fem.subdivision.features import Feature
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.summary import summarise
@@ -183,6 +185,19 @@ class Solution:
             InputError: If `ax` is not one ordinary matplotlib `Axes`.
         """
         return drawing().plot_solution(self, ax)
+
+    def to_skfem(self) -> tuple[CellBasis, Array]:
+        """The solution in scikit-fem's terms, for its own functionals and plots.
+
+        Lengths are in metres, whatever the mesh's unit. The basis measures the mesh alone: a thickness, a rod's area
+        and the 2πr of a body of revolution are not included, so multiply an integrand by them where they apply.
+
+        Returns:
+            A scikit-fem `CellBasis` on the whole of `mesh`, and the temperatures in the order of its DOFs, in the
+            problem's `temperature_unit`. `basis.with_elements(name)` selects a region, and `basis.boundary(name)`
+            selects a boundary.
+        """
+        return skfem_basis(self.mesh, self.temperature)
 
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""
