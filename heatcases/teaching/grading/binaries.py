@@ -15,14 +15,30 @@ from heatcases.errors import InputError
 from heatcases.teaching.grading.answer import MAX_BYTES, Answer, check_size, from_array
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_STORED = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-_SPARSE, _DOUBLE, _SINGLE, _LAST_NUMERIC, _COMPRESSED, _COMPLEX = 5, 6, 7, 15, 15, 0x800
+
+# Version 5 of MATLAB's MAT-file format.
+_HEADER_BYTES = 128
+_MATRIX, _COMPRESSED = 14, 15  # the type codes of an element that holds a variable
+_NUMBER_CODES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13)  # the type codes of integers and floats
+_CLASS_BITS, _COMPLEX_BIT = 0xFF, 0x800  # in the flags of an array
+_NUMERIC_CLASSES = range(5, 16)  # sparse, double, single and the integers
 
 Variables = Iterator[tuple[str, Any]]
 
 
 def read_binary(data: bytes, suffix: str) -> list[Answer | InputError] | None:
-    """Each array, or what is wrong with it. None if the data is text."""
+    """Read the arrays in a .npy file, an HDF5 file or a .mat file.
+
+    Args:
+        data: The bytes of the file.
+        suffix: The extension of the file, in lower case. A .mat file of version 4 has no other mark.
+
+    Returns:
+        For each array, the array or what is wrong with the array. `None` if the data are text.
+
+    Raises:
+        InputError: If the file is damaged, too large, or a workbook.
+    """
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("is a workbook or an archive; save the one sheet as CSV, or the one array with numpy.save")
     if data.startswith(b"\x93NUMPY"):
@@ -32,7 +48,7 @@ def read_binary(data: bytes, suffix: str) -> list[Answer | InputError] | None:
     elif data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI"):
         variables = _version_5(data)
     elif suffix == ".mat" and data[:20].count(0) > 10:
-        variables = _version_4(data)
+        variables = _matlab(data)  # version 4, which SciPy reads in pure Python
     else:
         return None
     found: list[Answer | InputError] = []
@@ -41,7 +57,7 @@ def read_binary(data: bytes, suffix: str) -> list[Answer | InputError] | None:
             for name, array in variables:
                 try:
                     check_size(array.shape)
-                    found.append(from_array(array.toarray() if issparse(array) else np.asarray(array), name))
+                    found.append(from_array(_dense(array), name))
                 except InputError as error:
                     found.append(error)
                 if sum(answer.values.nbytes for answer in found if isinstance(answer, Answer)) > 4 * MAX_BYTES:
@@ -65,59 +81,73 @@ def _npy(data: bytes) -> Variables:
 
 def _sparse(values: Array, rows: Array, starts: Array, height: int) -> csc_array:
     count = int(starts[-1])
-    matrix = csc_array((values[:count], rows[:count].astype(int), starts.astype(int)), (height, len(starts) - 1))
-    matrix.check_format(full_check=True)
-    if (np.diff(matrix.indptr) < 0).any():
-        raise ValueError
-    return matrix
+    return csc_array((values[:count], rows[:count].astype(int), starts.astype(int)), (height, len(starts) - 1))
 
 
-def _version_4(data: bytes) -> Variables:
+def _dense(array: Any) -> Array:
+    """A NumPy array, in which MATLAB's logical values are numbers."""
+    if not issparse(array):
+        return array.astype(int) if array.dtype == bool else np.asarray(array)
+    if array.format == "csc":  # SciPy trusts the indices, and a wrong index would crash the interpreter
+        array.check_format(full_check=True)
+        if (np.diff(array.indptr) < 0).any():
+            raise ValueError("the columns are out of order")
+    # MATLAB has no sparse integers, but it may store sparse doubles as integers.
+    return array.toarray().astype(float) if array.dtype.kind in "biu" else array.toarray()
+
+
+def _matlab(data: bytes, mat_dtype: bool = False) -> Variables:
     from scipy.io import loadmat
 
-    yield from loadmat(BytesIO(data[:MAX_BYTES])).items()
+    for name, array in loadmat(BytesIO(data), mat_dtype=mat_dtype).items():
+        if not name.startswith("__"):  # SciPy adds entries such as __header__
+            yield name, array
 
 
 def _version_5(data: bytes) -> Variables:
-    """SciPy's reader of this version can crash the interpreter on a damaged file."""
-    order = "<" if data[126:128] == b"IM" else ">"
+    """Have SciPy read the real numeric arrays of a MAT-file of version 5, one at a time.
 
-    def elements(content: bytes) -> Iterator[tuple[int, bytes]]:
-        at = 0
-        while at < len(content):
-            kind, size = struct.unpack_from(order + "II", content, at)
-            if kind >> 16:  # up to four bytes are kept in the tag itself
-                yield kind & 0xFFFF, content[at + 4 : at + 4 + (kind >> 16)]
-                size = 0
-            elif at + 8 + size > len(content):
-                raise ValueError
-            else:
-                yield kind, content[at + 8 : at + 8 + size]
-            at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
-
-    def numbers(element: tuple[int, bytes]) -> Array:
-        return np.frombuffer(element[1], order + _STORED[element[0]])
-
-    for kind, content in elements(data[128:]):
-        if kind == _COMPRESSED:
-            inflater = zlib.decompressobj()
-            content = inflater.decompress(content, 2 * MAX_BYTES)
-            if inflater.unconsumed_tail:
-                raise InputError("holds too large an array; save the one to check by itself")
-            if not inflater.eof:
-                raise ValueError
-            content = next(elements(content))[1]
-        parts = elements(content)
-        flags = int(numbers(next(parts))[0])
-        if not _SPARSE <= flags & 0xFF <= _LAST_NUMERIC or flags & _COMPLEX:
+    SciPy crashes the interpreter on an unknown code for a type of number, and decompresses without a limit. So each
+    array is decompressed here, and its codes are checked first.
+    """
+    header, order = data[:_HEADER_BYTES], "<" if data[126:128] == b"IM" else ">"
+    for code, content in _elements(data[_HEADER_BYTES:], order):
+        if code == _COMPRESSED:
+            _, content = next(_elements(_decompressed(content), order))
+        (_, flag_bytes), *parts = _elements(content, order)
+        flags, _ = struct.unpack(order + "II", flag_bytes)
+        if flags & _CLASS_BITS not in _NUMERIC_CLASSES or flags & _COMPLEX_BIT:
             continue
-        shape, name, stored = numbers(next(parts)), next(parts)[1].decode("latin-1"), list(map(numbers, parts))
-        # MATLAB keeps whole doubles in the smallest type that holds them.
-        values = stored[-1].astype({_SPARSE: float, _DOUBLE: float, _SINGLE: np.float32}.get(flags & 0xFF, int))
-        if flags & 0xFF == _SPARSE:
-            yield name, _sparse(values, stored[0], stored[1], int(shape[0]))
-        elif name:
-            yield name, values.reshape(shape, order="F")
+        _shape, _name, *numbers = parts
+        if any(code not in _NUMBER_CODES for code, _ in numbers):
+            raise ValueError("the type of the numbers is unknown")
+        # MATLAB stores whole doubles in the smallest type that holds them, and `mat_dtype` makes them doubles again.
+        yield from _matlab(header + struct.pack(order + "II", _MATRIX, len(content)) + content, mat_dtype=True)
+
+
+def _elements(content: bytes, order: str) -> Iterator[tuple[int, bytes]]:
+    """The type code and the bytes of each data element. An element is a tag of 8 bytes, its data, and padding."""
+    at = 0
+    while at < len(content):
+        code, size = struct.unpack_from(order + "II", content, at)
+        if code >> 16:  # up to four bytes are kept in the tag itself
+            yield code & 0xFFFF, content[at + 4 : at + 8][: code >> 16]
+            size = 0
+        elif at + 8 + size > len(content):
+            raise ValueError("an element is cut short")
+        else:
+            yield code, content[at + 8 : at + 8 + size]
+        at += 8 + size + (0 if code == _COMPRESSED else -size % 8)
+
+
+def _decompressed(content: bytes) -> bytes:
+    inflater = zlib.decompressobj()
+    content = inflater.decompress(content, 2 * MAX_BYTES)
+    if inflater.unconsumed_tail:
+        raise InputError("holds too large an array; save the one to check by itself")
+    if not inflater.eof:
+        raise ValueError("the compressed data are cut short")
+    return content
 
 
 def _hdf5(data: bytes) -> Variables:
