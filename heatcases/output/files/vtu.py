@@ -1,7 +1,4 @@
-"""VTK's XML format for unstructured grids, with the arrays appended as raw bytes.
-
-meshio's writer encodes every array as base64 text, anew for each file of a series, and does not escape names.
-"""
+"""VTK's XML format for unstructured grids, with the arrays appended as raw bytes."""
 
 from collections.abc import Iterable
 from xml.sax.saxutils import quoteattr
@@ -26,12 +23,24 @@ _VTK_TYPES = {
     "hexahedron27": 29,
 }
 _NUMBER_TYPES = {"f": "Float", "i": "Int", "u": "UInt"}
+_ACTIVE_ARRAYS = ' Scalars="temperature" Vectors="heat_flux"'  # ParaView shows these first
+_LENGTH_BYTES = 8  # each appended array follows its length, as a UInt64
 
 
 class Grid:
-    """A mesh made ready once, for any number of files. `regions` are the problem's, in order.
+    """A mesh that is prepared once, for any number of .vtu files.
 
-    A piece of a mesh comes with its regions already `numbered`.
+    Args:
+        mesh: The mesh, or one rank's piece of the mesh.
+        regions: The names of the problem's regions, in order.
+        numbered: For a piece of a mesh, the names of the regions and each cell's index into those names.
+
+    Attributes:
+        points: The coordinates of the nodes, in metres, with three columns.
+        cell_type: The type of the cells, as meshio names it.
+        cells: The nodes of each cell, in an order that gives the cell a positive size.
+        node_numbers: The user's number of each node.
+        cell_data: The arrays `region` and `cell_number`.
     """
 
     def __init__(
@@ -45,63 +54,79 @@ class Grid:
             cells = cells.copy()
             cells[backwards] = cells[backwards][:, mesh.kind.mirror]
         self._names, numbers = numbered or region_numbers(mesh, regions)
-        self._piece = f'<Piece NumberOfPoints="{len(mesh.nodes)}" NumberOfCells="{count}">'
-        self._node_numbers = _narrowed(mesh.node_numbers)
-        self._sections = {
-            "Points": {"Points": _in_space(mesh.nodes)},
-            "Cells": {
-                "connectivity": cells.ravel(),
-                "offsets": _narrowed(width * np.arange(1, count + 1)),
-                "types": np.full(count, _VTK_TYPES[mesh.kind.name], dtype=np.uint8),
-            },
-            "CellData": {"region": numbers, "cell_number": _narrowed(mesh.cell_numbers)},
+        self.points, self.cell_type, self.cells = _in_space(mesh.nodes), mesh.kind.name, cells
+        self.node_numbers = _narrowed(mesh.node_numbers)
+        self.cell_data = {"region": numbers, "cell_number": _narrowed(mesh.cell_numbers)}
+        self._topology = {
+            "connectivity": cells.ravel(),
+            "offsets": _narrowed(width * np.arange(1, count + 1)),
+            "types": np.full(count, _VTK_TYPES[self.cell_type], dtype=np.uint8),
         }
+
+    def field_data(self, time: float | None) -> list[str]:
+        """The lines of XML that give the number of each region, and the time in seconds if there is one."""
+        arrays = [_constant(f"region {printable(name)}", "Int32", number) for number, name in enumerate(self._names)]
+        if time is not None:
+            arrays.append(_constant("TimeValue", "Float64", float(time)))
+        return ["<FieldData>", *arrays, "</FieldData>"]
 
     def encode(
         self, temperature: Array, heat_flux: Array, time: float | None = None, cell_heat_flux: Array | None = None
     ) -> list[bytes | memoryview]:
-        """The pieces of a .vtu file, which share their memory with the arrays."""
-        fields = {"temperature": temperature, "heat_flux": _in_space(heat_flux), "node_number": self._node_numbers}
-        sections = self._sections | {"PointData": fields}
+        """Encode one .vtu file.
+
+        Args:
+            temperature: The temperature at each node, in the problem's temperature unit.
+            heat_flux: The heat flux vector at each node, in W/m².
+            time: The time in seconds, for a transient.
+            cell_heat_flux: The heat flux vector in each cell, in W/m².
+
+        Returns:
+            The bytes of the file, in parts that share their memory with the arrays.
+        """
+        fields = {"temperature": temperature, "heat_flux": _in_space(heat_flux), "node_number": self.node_numbers}
+        sections = {
+            "Points": {"Points": self.points},
+            "Cells": self._topology,
+            "CellData": self.cell_data,
+            "PointData": fields,
+        }
         if cell_heat_flux is not None:
             sections["CellData"] = sections["CellData"] | {"cell_heat_flux": _in_space(cell_heat_flux)}
         lines = [
             '<?xml version="1.0"?>',
             '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
             "<UnstructuredGrid>",
-            "<FieldData>",
-            *(_constant(f"region {printable(name)}", "Int32", number) for number, name in enumerate(self._names)),
-            *([] if time is None else [_constant("TimeValue", "Float64", float(time))]),
-            "</FieldData>",
-            self._piece,
+            *self.field_data(time),
+            f'<Piece NumberOfPoints="{len(self.points)}" NumberOfCells="{len(self.cells)}">',
         ]
         # The data stand in the reverse order of their tags, or meshio's reader can take one array for another.
-        offset = sum(8 + values.nbytes for arrays in sections.values() for values in arrays.values())
+        offset = sum(_LENGTH_BYTES + values.nbytes for arrays in sections.values() for values in arrays.values())
         data: list[bytes | memoryview] = []
         for section, arrays in sections.items():
-            active = ' Scalars="temperature" Vectors="heat_flux"' if arrays is fields else ""
+            active = _ACTIVE_ARRAYS if arrays is fields else ""
             lines.append(f"<{section}{active}>")
             for name, values in arrays.items():
-                offset -= 8 + values.nbytes
+                offset -= _LENGTH_BYTES + values.nbytes
                 lines.append(f'<DataArray {_attributes(name, values)} format="appended" offset="{offset}"/>')
                 stored = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
-                data[:0] = [values.nbytes.to_bytes(8, "little"), stored.data]
+                data[:0] = [values.nbytes.to_bytes(_LENGTH_BYTES, "little"), stored.data]
             lines.append(f"</{section}>")
         lines += ["</Piece>", "</UnstructuredGrid>", '<AppendedData encoding="raw">', "_"]
         return ["\n".join(lines).encode("ascii", "xmlcharrefreplace"), *data, b"\n</AppendedData>\n</VTKFile>\n"]
 
     def index(self, pieces: Iterable[str]) -> bytes:
-        """The .pvtu file over these pieces, which are grids like this one."""
+        """Encode the .pvtu file that lists `pieces`, which are the names of .vtu files with the arrays of this grid."""
         vectors, scalars = np.zeros((0, 3)), np.zeros(0)
         sections = {
-            "PPointData": {"temperature": scalars, "heat_flux": vectors, "node_number": self._node_numbers},
-            "PCellData": self._sections["CellData"] | {"cell_heat_flux": vectors},
+            "PPointData": {"temperature": scalars, "heat_flux": vectors, "node_number": self.node_numbers},
+            "PCellData": self.cell_data | {"cell_heat_flux": vectors},
             "PPoints": {"Points": vectors},
         }
         lines = ['<?xml version="1.0"?>', '<VTKFile type="PUnstructuredGrid" version="1.0">']
         lines.append('<PUnstructuredGrid GhostLevel="0">')
         for section, arrays in sections.items():
-            active = ' Scalars="temperature" Vectors="heat_flux"' * (section == "PPointData")
+            active = _ACTIVE_ARRAYS if section == "PPointData" else ""
             described = (f"<PDataArray {_attributes(name, values)}/>" for name, values in arrays.items())
             lines += [f"<{section}{active}>", *described, f"</{section}>"]
         lines += [
