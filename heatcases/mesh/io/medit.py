@@ -1,4 +1,4 @@
-"""Medit's .mesh and .meshb files. meshio's reader fails on quadratic cells, and skips them in binary files."""
+"""Medit's .mesh and .meshb files."""
 
 import re
 from collections.abc import Iterator

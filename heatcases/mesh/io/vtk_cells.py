@@ -1,8 +1,4 @@
-"""From VTK's flat lists of cells to a raw mesh.
-
-meshio's readers are not used: they skip the cell types that they do not know and all but the last piece of a file,
-and fail on quadratic wedges and pyramids.
-"""
+"""From VTK's flat lists of cells to a raw mesh."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

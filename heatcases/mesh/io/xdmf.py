@@ -1,7 +1,4 @@
-"""XDMF, with its arrays inline or in HDF5.
-
-meshio's reader takes a single grid, so it refuses time series and the tags that FEniCS writes beside a mesh.
-"""
+"""XDMF, with its arrays inline or in HDF5."""
 
 from collections.abc import Iterator
 from math import prod

@@ -1,4 +1,7 @@
-"""Check that a classic netCDF file is whole. The netCDF library gives zeros for whatever is cut off."""
+"""Check that a classic netCDF file is whole, before the netCDF library reads the file.
+
+The library gives zeros for whatever is cut off, and a damaged count in the header can crash the process.
+"""
 
 import math
 from pathlib import Path
