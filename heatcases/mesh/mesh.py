@@ -17,6 +17,9 @@ from heatcases.mesh.gmsh import textbook
 from heatcases.mesh.summary import summarise
 
 if TYPE_CHECKING:
+    import meshio
+
+if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
@@ -170,6 +173,15 @@ class Mesh(BaseMesh):
             InputError: If `ax` is not one ordinary matplotlib `Axes`.
         """
         return drawing().plot_mesh(self, ax, numbers)
+
+    @staticmethod
+    def from_meshio(
+        m: meshio.Mesh, *, cell: str | None = None, order: int | None = None, unit: str = "m", refine: int = 0
+    ) -> Mesh:
+        """Converts a `meshio.Mesh`, with its groups."""
+        from heatcases.mesh.io.meshio_mesh import raw_from_meshio
+
+        return as_public(sources.from_object(lambda: raw_from_meshio(m), "Mesh.from_meshio", cell, order, unit, refine))
 
     def summary(self) -> dict[str, Any]:
         """Its sizes and groups, as under "mesh" in a run's summary."""

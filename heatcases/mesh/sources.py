@@ -1,4 +1,4 @@
-"""What the four sources of a mesh share: units, checks, the order and refinement."""
+"""What the sources of a mesh share: units, checks, the order and refinement."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -11,6 +11,7 @@ from typing import Any
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
 from heatcases.mesh.base import AnyMesh, BaseMesh
+from heatcases.mesh.convert.raw import RawMesh
 from heatcases.mesh.generate.grid import SHAPES, grid
 from heatcases.mesh.generate.listed import listed
 from heatcases.mesh.refinement.uniform import refined, with_order
@@ -75,6 +76,23 @@ def from_file(
             raise InputError(f"{path}: {error}") from None
 
     return _finished(make, str(path), cell, order, unit, refine)
+
+
+def from_object(
+    to_raw: Callable[[], RawMesh], key: str, cell: str | None, order: int | None, unit: str, refine: int
+) -> BaseMesh:
+    """From the mesh object of another library, which `to_raw` converts. Messages start with `key`."""
+
+    def make() -> BaseMesh:
+        from heatcases.mesh.convert.conversion import convert_raw
+
+        try:
+            mesh = convert_raw(to_raw(), simplices=cell in _SIMPLICES)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+        return _scaled(mesh, metres_in(unit))
+
+    return _finished(make, key, cell, order, unit, refine)
 
 
 def _read(path: Path, name: str | None, simplices: bool, scale: float | None) -> BaseMesh:
