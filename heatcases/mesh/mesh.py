@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from heatcases.drawing import drawing
+from heatcases.errors import InputError
 from heatcases.mesh import sources
 from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.generate.shape import Shape
@@ -182,6 +185,23 @@ class Mesh(BaseMesh):
         from heatcases.mesh.io.meshio_mesh import raw_from_meshio
 
         return as_public(sources.from_object(lambda: raw_from_meshio(m), "Mesh.from_meshio", cell, order, unit, refine))
+
+    def to_meshio(self) -> meshio.Mesh:
+        from heatcases.mesh.io.meshio_export import to_meshio
+
+        losses: list[str] = []
+        result = to_meshio(self, losses)
+        for loss in losses:
+            warnings.warn(loss, stacklevel=2)
+        return result
+
+    def write(self, file: str | os.PathLike[str], *, file_format: str | None = None) -> None:
+        from heatcases.mesh.io.writing import write_mesh
+
+        try:
+            write_mesh(self, Path(file), file_format)
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
 
     def summary(self) -> dict[str, Any]:
         """Its sizes and groups, as under "mesh" in a run's summary."""

@@ -10,6 +10,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from urllib.parse import unquote
 
 import meshio
 import numpy as np
@@ -196,8 +197,9 @@ def _tag_names(source: meshio.Mesh) -> Names:
         numbers = np.ravel(value).tolist()
         if len(numbers) == 2:
             names[numbers[1], numbers[0]] = name
-        elif len(numbers) == 1 and name.startswith("region "):
-            names |= {(dimension, numbers[0]): name.removeprefix("region ") for dimension in range(4)}
+        elif len(numbers) == 1 and name.startswith(("region ", "region%20")):
+            spelt = name if name.startswith("region ") else unquote(name)  # a legacy VTK file encodes names as in a URL
+            names |= {(dimension, numbers[0]): spelt.removeprefix("region ") for dimension in range(4)}
     return names
 
 
