@@ -1,7 +1,6 @@
 """Cells or sides at their quadrature points: the isoparametric mapping, in chunks that fit the cache.
 
-scikit-fem's own mappings are not used. They renumber second-order nodes, sort a triangle's corners, and fail on
-the facets of cells that are thin or far from the origin.
+The fast kernels work on a batch directly. For users' forms, `fem.basis` turns a batch into a scikit-fem basis.
 """
 
 from collections.abc import Iterator
@@ -21,19 +20,20 @@ _CHUNK_ENTRIES = 400_000
 class Tabulation:
     """A cell type's shape functions at the points of one rule, inside the cell or on one facet."""
 
-    def __init__(self, kind: CellType, points: Array, weights: Array, facet: int | None = None) -> None:
-        self.kind, self.points, self.weights, self.facet = kind, points, weights, facet
+    def __init__(
+        self, kind: CellType, points: Array, weights: Array, facet: int | None = None, blend: float = 0.0
+    ) -> None:
+        self.kind, self.points, self.weights, self.facet, self.blend = kind, points, weights, facet, blend
         self.values, self.gradients = kind.tabulate(points)
+        if blend:
+            self.values = kind.blending(blend) @ self.values
 
 
 @cache
 def tabulation(kind: CellType, degree: int, facet: int | None = None, blend: float = 0.0) -> Tabulation:
     """With `blend`, the value of each edge's shape function gives this share to each of the edge's corners."""
     if facet is None:
-        shapes = Tabulation(kind, *rule(kind.shape, degree))
-        if blend:
-            shapes.values = kind.blending(blend) @ shapes.values
-        return shapes
+        return Tabulation(kind, *rule(kind.shape, degree), blend=blend)
     points, weights = rule(kind.facet_type.shape, degree)
     return Tabulation(kind, kind.facet_points(facet, points), weights, facet)
 
@@ -44,7 +44,7 @@ class CellBatch:
     def __init__(
         self, mesh: BaseMesh, cells: Array, shapes: Tabulation, affine: bool, rows: Array | None = None
     ) -> None:
-        self.mesh, self.cells, self.tabulation = mesh, cells, shapes
+        self.mesh, self.cells, self.tabulation, self.affine = mesh, cells, shapes, affine
         self.rows = rows  # where its members stand in the list that was cut into batches
         self.nodes = np.take(mesh.cells, cells, axis=0)
         self._offsets = offsets(mesh.nodes, self.nodes)
@@ -53,6 +53,20 @@ class CellBatch:
         else:
             self.jacobian = np.tensordot(self._offsets, shapes.gradients, 1).transpose(0, 2, 1, 3)
         self._adjugate, self.determinant = adjugate(self.jacobian)
+
+    @property
+    def reference(self) -> Array:
+        """The reference coordinates of the points, which all rows share: (reference axis, point)."""
+        return self.tabulation.points.T
+
+    @property
+    def facets(self) -> Array | None:
+        """For a batch of sides, which facet of its cell each row is. For a batch of cells, None."""
+        return None if self.tabulation.facet is None else np.full(len(self.cells), self.tabulation.facet)
+
+    @property
+    def blend(self) -> float:
+        return self.tabulation.blend
 
     @cached_property
     def inverse(self) -> Array:

@@ -161,11 +161,12 @@ class SubcellBatch:
     def __init__(self, subcells: Subcells, blend: float, degree: int) -> None:
         self.mesh, self.rows, self.nodes = subcells.mesh, subcells.owners, subcells.mesh.cells[subcells.cells]
         self._subcells, dimension, kind = subcells, subcells.mesh.dimension, subcells.mesh.kind
+        self.blend = blend
         self._coefficients = kind.blending(blend) @ kind.from_monomials if blend else kind.from_monomials
         weights, values, slopes = _gauss_rule(subcells.dimension, len(subcells.net), degree)
         net = subcells.net.reshape(-1, *subcells.net.shape[-2:]).transpose(1, 2, 0)
         self.x = subcells.origins[:, :, None] + net[:dimension] @ values  # (axis, subcell, point), in metres
-        self.reference = net[dimension:] @ values
+        self.reference = net[dimension:] @ values  # (reference axis, subcell, point)
         self.dx = _measure(np.array([net[:dimension] @ slope for slope in slopes])) * weights
 
     @cached_property
@@ -180,19 +181,15 @@ class SubcellBatch:
     def value(self, nodal: Array) -> Array:
         return np.einsum("ni,inq->nq", nodal[self.nodes], self.shapes)
 
-    def mapping(self) -> tuple[Array, Array, Array | None]:
-        """The shape functions' gradients (node, axis, ...), and `det_j` and `normals` as a `CellBatch` has them."""
-        kind = self.mesh.kind
-        slopes = kind.tabulate(self.reference.reshape(kind.dimension, -1).T)[1]
-        slopes = slopes.reshape(*slopes.shape[:2], *self.dx.shape)
-        cofactors, determinant = adjugate(np.einsum("anj,jbnq->abnq", offsets(self.mesh.nodes, self.nodes), slopes))
-        gradients = np.einsum("banq,jbnq->janq", cofactors / determinant, slopes)
-        if not self._subcells.sides:
-            return gradients, np.abs(determinant), None
-        outward = kind.facet_normals[self._subcells.members[self.rows] % self.mesh.facets_per_cell]
-        area = np.einsum("nb,banq->anq", outward, cofactors) * np.sign(determinant)
-        det_j = np.linalg.norm(area, axis=0)
-        return gradients, det_j, area / det_j
+    @property
+    def facets(self) -> Array | None:
+        """For parts of sides, the facet of its cell that each row lies on. For parts of cells, None."""
+        return self._subcells.members[self.rows] % self.mesh.facets_per_cell if self._subcells.sides else None
+
+    @property
+    def affine(self) -> bool:
+        """Whether all the cells that these subcells lie in have constant Jacobians."""
+        return bool(self.mesh.topology.affine[self._subcells.cells].all())
 
 
 def _slabs(corners: Array, heights: Array) -> tuple[Array, Array]:
