@@ -13,7 +13,7 @@ from heatcases.mesh.touching import facing_sides
 
 
 def interface(mesh: BaseMesh, first: Array, second: Array, key: str) -> Array:
-    """Rows of a side of the first cells and the side of the second that meets it. Both are masks."""
+    """Returns the pairs of sides where two sets of cells meet, one row each. `first` and `second` are cell masks."""
     count = mesh.facets_per_cell
     pairs = np.vstack([mesh.topology.pairs, mesh.topology.pairs[:, ::-1]])
     joined = pairs[first[pairs[:, 0] // count] & second[pairs[:, 1] // count]]
@@ -33,7 +33,7 @@ def interface(mesh: BaseMesh, first: Array, second: Array, key: str) -> Array:
 
 
 def _distances(mesh: BaseMesh, pairs: Array) -> Array:
-    """(pair, node of the first side, node of the second)"""
+    """The distances between the nodes of paired sides: (pair, node of the first side, node of the second side)."""
     own, other = (mesh.nodes[mesh.side_nodes(sides)] for sides in pairs.T)
     return np.linalg.norm(own[:, :, None] - other[:, None], axis=3)
 
@@ -49,7 +49,7 @@ def paired_nodes(mesh: BaseMesh, pairs: Array) -> Array:
 
 
 def cut_open(mesh: AnyMesh, sides: Array, conductivity: Array) -> AnyMesh:
-    """Gives the cells on either side of these sides their own nodes. Cells and sides keep their indices.
+    """Duplicates the nodes on `sides`, which separates the cells there. Cells and sides keep their indices.
 
     At the rim of a contact a third material reaches both sides. If it conducts well, the node stays whole. If it
     insulates, it joins one side only: a whole node would short the contact, on any mesh that could be afforded.

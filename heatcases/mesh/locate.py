@@ -19,7 +19,10 @@ class Location(NamedTuple):
 
 
 def locate(mesh: BaseMesh, points: Array, reach: float = _REACH) -> Location:
-    """`points` are rows, in metres."""
+    """Finds the cell and the reference coordinates of each row of `points`, which are in metres.
+
+    A point outside a curved surface is accepted up to `reach` cell widths away.
+    """
     result = Location(np.full(len(points), -1), np.zeros_like(points), np.full(len(points), np.inf))
     owners, cells, widths = _candidates(mesh, points)
     reference, distances = np.zeros((len(cells), mesh.dimension)), np.zeros(len(cells))

@@ -106,7 +106,7 @@ def _read(path: Path, name: str | None, simplices: bool, scale: float | None) ->
     if scale is None:
         unit, notes = stated_unit(raw.unit_statements)
         return _scaled(replace(mesh, unit=unit, notes=(*notes, *mesh.notes)), raw.scale or metres_in(unit))
-    # Meshers write "metres" whatever their user had in mind, so the user's word holds.
+    # Meshers write "metres" whatever their user had in mind, so the user's unit takes precedence.
     stated = [raw.scale, *(metres_in(each.unit) for each in raw.unit_statements if each.unit is not None)]
     notes = [
         f"the file says that its unit is {metres:g} m, but its coordinates were read in mesh.unit, {scale:g} m"
@@ -129,7 +129,10 @@ def _size(size: object) -> float | None:
 def _finished(
     make: Callable[[], BaseMesh], key: str, cell: str | None, order: int | None, unit: str | None, refine: int
 ) -> BaseMesh:
-    """With no `unit`, the mesh keeps the unit that `make` gave it."""
+    """Makes the mesh, checks it, and gives it its order and refinement. Messages about the mesh start with `key`.
+
+    If `unit` is None, the mesh keeps the unit that `make` gave it.
+    """
     if order is not None and (isinstance(order, bool) or not isinstance(order, Integral) or order not in (1, 2)):
         raise InputError(f"mesh.order: must be 1 or 2, not {order!r}")
     shapes = [shape for names in SHAPES.values() for shape in names]
@@ -162,7 +165,7 @@ def _finished(
 
 
 def checked(mesh: AnyMesh) -> AnyMesh:
-    """Moving new nodes onto a tight curve can fold a thin cell."""
+    """Returns a refined mesh, or refuses it if moving new nodes onto a tight curve has folded a thin cell."""
     if not mesh.topology.orientation.all():
         cell = int(abs(mesh.topology.orientation).argmin())
         raise InputError(

@@ -9,6 +9,7 @@ from heatcases.mesh.batches import measures
 
 
 def summarise(mesh: BaseMesh) -> dict[str, Any]:
+    """See `Mesh.summary`."""
     sizes = measures(mesh, np.arange(len(mesh.cells)))
     summary = {
         "dimension": mesh.dimension,

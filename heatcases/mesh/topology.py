@@ -1,4 +1,4 @@
-"""Which cells are neighbours, which are straight, and which way they turn."""
+"""Which cells are neighbours, which cells are affine, and the sign of each cell's Jacobian."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -12,6 +12,7 @@ from heatcases.mesh.cells import CellType
 
 
 def chunks(count: int, size: int) -> Iterator[slice]:
+    """Slices that cover `count` items, `size` items at a time."""
     return (slice(start, start + size) for start in range(0, count, size))
 
 
@@ -22,12 +23,17 @@ def offsets(nodes: Array, cells: Array) -> Array:
 
 
 def joined_by(groups: Array, size: int) -> tuple[int, Array]:
-    """The number of classes into which these rows join `size` things, and each one's class."""
+    """Returns the number of connected components among `size` items, and the component of each item.
+
+    Each row of `groups` lists items that are connected.
+    """
     ends = np.repeat(groups[:, 0], groups.shape[1] - 1), groups[:, 1:].ravel()
     return connected_components(coo_array((np.ones(len(ends[0]), dtype=bool), ends), (size, size)), directed=False)
 
 
 class Topology:
+    """Facts that follow from the nodes and cells alone. Each is worked out when it is first needed."""
+
     def __init__(self, nodes: Array, cells: Array, kind: CellType) -> None:
         self._nodes, self._cells, self._kind = nodes, cells, kind
 
@@ -56,8 +62,8 @@ class Topology:
 
     @cached_property
     def components(self) -> tuple[int, Array]:
-        """How many connected components there are, and each node's."""
-        # Each piece has a surface, so one surface means one piece, and is far quicker to trace.
+        """The number of connected components, and the component of each node."""
+        # Every component has a surface, so one surface means one component. Surfaces are far quicker to trace.
         cells, facets = np.divmod(self.outer, len(self._kind.facet_corners))
         corners = self._cells[cells[:, None], self._kind.facet_corners[facets]]
         distinct, index = np.unique(corners, return_inverse=True)
@@ -67,7 +73,7 @@ class Topology:
 
     @cached_property
     def narrowest(self) -> float:
-        """The least width of any cell, near enough."""
+        """An estimate of the least width of any cell, in metres."""
         edges = offsets(self._nodes, self._cells[:, [0, *self._kind.axes]])[:, :, 1:].transpose(0, 2, 1)
         cofactors, determinant = adjugate(edges)
         return float((np.abs(determinant) / np.sqrt((cofactors**2).sum(axis=(0, 1)))).min())
@@ -89,7 +95,7 @@ class Topology:
 
     @cached_property
     def orientation(self) -> Array:
-        """For each cell, +1 if it turns anticlockwise, -1 if clockwise, and 0 if it is flat or folded."""
+        """The sign of det J in each cell: +1 (anticlockwise in 2D), -1, or 0 if the cell is flat or folded."""
         kind = self._kind
         signs = np.zeros(len(self._cells), dtype=np.int8)
         # Just inside the nodes, since a cell may be pinched to a point at a node and still be sound.

@@ -31,7 +31,7 @@ def _describe(mesh: BaseMesh, sides: Array) -> _Sides:
 
 
 def facing_sides(mesh: BaseMesh, sides: Array) -> Array:
-    """Rows of two of these outer sides that lie against each other."""
+    """Returns the pairs among these outer sides that lie against each other, one row each."""
     if len(sides) < 2:
         return np.zeros((0, 2), dtype=int)
     centres, normals, radii, depths = _describe(mesh, sides)
@@ -52,7 +52,7 @@ def facing_sides(mesh: BaseMesh, sides: Array) -> Array:
 
 
 def touching_notes(mesh: BaseMesh, contacts: Array | None = None) -> list[str]:
-    """`contacts` are rows of two sides that a contact joins."""
+    """Returns warnings about parts that are not joined. `contacts` holds the pairs of sides that a contact joins."""
     contacts = np.zeros((0, 2), dtype=int) if contacts is None else contacts
     notes = _unjoined(mesh, np.setdiff1d(mesh.topology.outer, contacts))
     count, component = mesh.topology.components

@@ -51,7 +51,10 @@ def _cell(mesh: BaseMesh, cell: int) -> str:
 
 
 def _facing(mesh: BaseMesh) -> Array:
-    """For each side, which way its facet's nodes turn as seen from outside. Sound neighbours see opposite ways."""
+    """For each side, the direction in which its corners turn, seen from outside its cell.
+
+    The two sides of a facet have opposite directions, unless their cells overlap.
+    """
     turns = np.empty((len(mesh.cells), mesh.facets_per_cell), dtype=bool)
     for facet, corners in enumerate(mesh.kind.facet_corners):
         nodes = [mesh.cells[:, corner] for corner in corners]

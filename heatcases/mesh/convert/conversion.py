@@ -24,9 +24,10 @@ _LARGEST = 1e30  # of a coordinate, so that no volume overflows
 
 
 def convert_raw(raw: RawMesh, *, simplices: bool = False) -> BaseMesh:
-    """Coordinates stay in the file's unit. With `simplices`, the cells come out as triangles or tetrahedra.
+    """Returns a mesh of one cell type, in the file's unit. With `simplices`, the cells are triangles or tetrahedra.
 
-    Cells keep the order of their blocks; cells of several types go by their numbers.
+    Cells of one type keep the order of their blocks. Cells of several types are sorted by their numbers. In this
+    module, the *place* of a cell is its index among all the cells that the file lists.
     """
     raw = replace(raw, blocks=[block for block in raw.blocks if len(block.numbers)])
     check_types(raw.blocks)
@@ -113,7 +114,7 @@ def _used(count: int, cells: Iterable[Array]) -> Array:
 
 
 def _parts(blocks: list[RawBlock], nodes: Numbering) -> list[Cells]:
-    """The cells of each type."""
+    """Returns one `Cells` for each element type, with node indices in place of node numbers."""
     parts, start = [], 0
     for block in blocks:
         rows = nodes.index(block.nodes, "element", block.numbers)
@@ -144,7 +145,7 @@ def _completion_notes(blocks: list[RawBlock]) -> list[str]:
 
 
 def _without_copies(parts: list[Cells], numbers: Array, notes: list[str]) -> tuple[list[Cells], Array | None]:
-    """Also, if there were copies, the place of each cell's original."""
+    """Returns the cells without those that repeat another. If any did, also returns the place of each original."""
     kept, originals = [], None
     for part in parts:
         first = first_copies(part.rows)
@@ -169,28 +170,28 @@ def _one_shape(parts: list[Cells], numbers: Array, simplices: bool, notes: list[
     whole = first.shape.simplex or (first.shape.name in ("quad", "hex") and not simplices)
     if len(parts) == 1 and whole and not pinched:
         return first.shape.name, first.rows, first.places
-    pieces = [split(part) for part in parts]
+    children = [split(part) for part in parts]
     shape, plural = _SIMPLICES[first.shape.dimension]
-    for part, piece, own in zip(parts, pieces, collapsed, strict=True):
-        empty = part.places[own if part.shape.simplex else ~mask(piece.places, len(numbers))[part.places]]
+    for part, child, own in zip(parts, children, collapsed, strict=True):
+        empty = part.places[own if part.shape.simplex else ~mask(child.places, len(numbers))[part.places]]
         if len(empty):
             raise InputError(f"element {numbers[empty[0]]} repeats a node so that it has no size; correct or remove it")
         if not part.shape.simplex:
             some = f" ({own.sum()} with repeated nodes)" if own.any() else ""
-            notes.append(f"{len(part.rows)} {part.shape.name} cells{some} were split into {len(piece.rows)} {plural}")
+            notes.append(f"{len(part.rows)} {part.shape.name} cells{some} were split into {len(child.rows)} {plural}")
     pair = mismatch(parts) if shape == "tetra" else None
     if pair is not None:
         raise InputError(
             f"a four-sided face of element {numbers[pair[0]]} meets a triangular face of element {numbers[pair[1]]}, "
             "so the cells do not fit; put pyramids between them, or mesh with tetrahedra alone"
         )
-    places = _joined([piece.places for piece in pieces])
+    places = _joined([child.places for child in children])
     order = np.argsort(places, kind="stable")
-    return shape, _joined([piece.rows for piece in pieces])[order], places[order]
+    return shape, _joined([child.rows for child in children])[order], places[order]
 
 
 def _cell_labels(numbers: Array, places: Array) -> Array | None:
-    """The first piece of a cell keeps its number, and the others are numbered on from the user's last."""
+    """The first child of a split cell keeps the cell's number. The others are numbered on from the user's last."""
     labels = numbers[places]
     further = 1 + np.flatnonzero(places[1:] == places[:-1])
     labels[further] = numbers.max() + 1 + np.arange(len(further))
@@ -198,7 +199,7 @@ def _cell_labels(numbers: Array, places: Array) -> Array | None:
 
 
 def _compacted(mesh: BaseMesh, numbers: Array, used: Array) -> BaseMesh:
-    """Without unused nodes. Those that we added are numbered on from the user's last."""
+    """Removes the unused nodes. Nodes that the conversion added are numbered on from the user's last number."""
     added = int(used[len(numbers) :].sum())
     labels = np.append(numbers[used[: len(numbers)]], numbers[-1] + 1 + np.arange(added))
     if not used.all():

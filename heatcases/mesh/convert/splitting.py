@@ -110,12 +110,12 @@ def split(part: Cells) -> Cells:
         children, parents = triangles(corners)
         faces = [tuple(range(4))]
     else:
-        apex, pieces, faces = corners.min(axis=1), [], shape.facets
+        apex, cones, faces = corners.min(axis=1), [], shape.facets
         for facet in faces:
             opposite = np.flatnonzero((corners[:, facet] != apex[:, None]).all(axis=1))
             bases, rows = triangles(corners[opposite][:, facet])
-            pieces.append((np.column_stack([apex[opposite[rows]], bases]), opposite[rows]))
-        children, parents = map(np.concatenate, zip(*pieces, strict=True))
+            cones.append((np.column_stack([apex[opposite[rows]], bases]), opposite[rows]))
+        children, parents = map(np.concatenate, zip(*cones, strict=True))
     for face in (corners[:, face] for face in faces if len(face) == 4):
         twisted = (face[:, :2] == face[:, 2:]).sum(axis=1) == 1
         twisted &= (face != np.roll(face, 1, axis=1)).all(axis=1)

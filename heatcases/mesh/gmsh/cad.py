@@ -15,7 +15,7 @@ from heatcases.mesh.base import BaseMesh
 from heatcases.mesh.gmsh.layout import CadFile, Layout
 from heatcases.mesh.gmsh.process import run
 from heatcases.mesh.gmsh.settings import chosen_kind, positive
-from heatcases.mesh.gmsh.sizes import THIN_LAYER, planned, thin_pieces
+from heatcases.mesh.gmsh.sizes import THIN_LAYER, planned, thin_fragments
 from heatcases.mesh.gmsh.step import painted
 from heatcases.mesh.gmsh.unstructured import Frame, generate, merged, survey
 
@@ -70,9 +70,9 @@ def mesh_cad(
     top = kind.dimension
     if origins.dropped and top == 3:
         notes.append(f"mesh.file: {origins.dropped} faces belong to no solid and were left out; check the volume")
-    thin = {name(top, origins.pieces[tag][-1]) for tag in thin_pieces(layout, plan)}
+    thin = {name(top, origins.fragments[tag][-1]) for tag in thin_fragments(layout, plan)}
     notes += [f"mesh.file: {region!r} {THIN_LAYER}" for region in sorted(thin)]
-    for covers in sorted({tuple(covers) for covers in origins.pieces.values() if len(covers) > 1}):
+    for covers in sorted({tuple(covers) for covers in origins.fragments.values() if len(covers) > 1}):
         *others, last = (repr(name(top, number)) for number in covers)
         notes.append(f"mesh.file: {', '.join(others)} and {last} overlap, and what they share went to {last}")
 
@@ -81,7 +81,9 @@ def mesh_cad(
         # Where two solids touch, their faces are inside the body, and a condition on either is not meant for there.
         exposed = {tag: own[np.isin(own, mesh.topology.outer)] for tag, own in sides.items()}
         return mesh.relabelled(
-            regions=merged((name(top, covers[-1]), mesh.regions[str(tag)]) for tag, covers in origins.pieces.items()),
+            regions=merged(
+                (name(top, covers[-1]), mesh.regions[str(tag)]) for tag, covers in origins.fragments.items()
+            ),
             boundaries=merged(
                 (name(top - 1, face), own) for tag, own in exposed.items() for face in origins.faces[tag]
             ),

@@ -1,4 +1,4 @@
-"""What the parent and the child tell each other about a drawing that is to be meshed freely."""
+"""What this process and the gmsh child process tell each other about a drawing that gets an unstructured mesh."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -26,10 +26,13 @@ class CadFile:
 
 @dataclass(frozen=True)
 class Origins:
-    """Where the entities came from. A *piece* has the body's dimension, and a *face* has one less."""
+    """Which shape, or which part of the CAD file, each of gmsh's entities came from.
+
+    gmsh cuts overlapping solids into *fragments*, which have the body's dimension. A *face* has one dimension less.
+    """
 
     dimension: int
-    pieces: Mapping[int, Sequence[int]]  # the shapes or the file's solids that cover each, in order
+    fragments: Mapping[int, Sequence[int]]  # the shapes or the file's solids that cover each, in order
     faces: Mapping[int, Sequence[int]]  # the shapes or the file's faces on which each lies, in order
     cutting: frozenset[int] = frozenset()  # the holes that removed something
     names: Mapping[Tag, str] | None = None  # of the file's solids and faces

@@ -16,7 +16,7 @@ from heatcases.mesh.geometry import Flat, Quadrics, Round
 from heatcases.mesh.gmsh.lattice import blocks, lattice
 from heatcases.mesh.gmsh.layout import Layout, Sketch, Tag
 from heatcases.mesh.gmsh.settings import checked, chosen_kind, material_bounds, positive, shape_key
-from heatcases.mesh.gmsh.sizes import THIN_LAYER, planned, thin_pieces
+from heatcases.mesh.gmsh.sizes import THIN_LAYER, planned, thin_fragments
 from heatcases.mesh.gmsh.solids import Brick, Solid
 from heatcases.mesh.gmsh.unstructured import Frame, generate, merged, survey
 
@@ -64,7 +64,7 @@ def _mesh(
     origins = layout.origins
     own = {tag: given / length for tag, given in _own_sizes(layout, shapes).items()}
     plan = planned(layout, kind, None if size is None else size / length, own)
-    thin = sorted({origins.pieces[tag][-1] for tag in thin_pieces(layout, plan)})
+    thin = sorted({origins.fragments[tag][-1] for tag in thin_fragments(layout, plan)})
     if thin and aligned and blocks(bricks) <= _MOST_BLOCKS:
         return gridded()
     notes = tuple(f"{shape_key(index)}: {THIN_LAYER}" for index in thin)
@@ -84,7 +84,7 @@ def _mesh(
         mesh = replace(
             mesh,
             nodes=geometry.project(mesh.nodes, members),
-            regions=merged((str(covers[-1]), mesh.regions[str(tag)]) for tag, covers in origins.pieces.items()),
+            regions=merged((str(covers[-1]), mesh.regions[str(tag)]) for tag, covers in origins.fragments.items()),
             boundaries=merged((str(origins.faces[tag][-1]), own) for tag, own in exposed.items()),
             surfaces=sides,
             geometry=geometry,
@@ -97,9 +97,9 @@ def _mesh(
 
 
 def _own_sizes(layout: Layout, shapes: Sequence[Shape]) -> dict[Tag, float]:
-    """A piece takes the size of the last shape over it that has one. A hole's size goes to its wall."""
+    """A fragment takes the size of the last shape over it that has one. A hole's size goes to its wall."""
     origins, sizes = layout.origins, {}
-    for dimension, table in ((origins.dimension, origins.pieces), (origins.dimension - 1, origins.faces)):
+    for dimension, table in ((origins.dimension, origins.fragments), (origins.dimension - 1, origins.faces)):
         for tag, indices in table.items():
             for shape in (shapes[index] for index in indices):
                 if shape.size is not None and shape.hole == (dimension < origins.dimension):

@@ -31,7 +31,7 @@ def fitted(count: Callable[[float], float], budget: float, extent: float) -> flo
 
 
 def planned(layout: Layout, kind: CellType, size: float | None, own: Mapping[Tag, float]) -> Plan:
-    """`own` holds the sizes that were given to some pieces and faces, and `size` is for the rest."""
+    """`own` holds the sizes that were given to some fragments and faces, and `size` is for the rest."""
     if size is not None:
         return _plan(layout, kind, size, own, _FEWEST_AROUND, details=False)
     budget = BUDGET[kind.dimension]
@@ -48,13 +48,13 @@ def planned(layout: Layout, kind: CellType, size: float | None, own: Mapping[Tag
 def nodes(layout: Layout, kind: CellType, plan: Plan) -> float:
     """An estimate, good to a factor of about two."""
     top, sizes, corners = kind.dimension, _inherited(layout, plan), 0.0
-    coarsest: dict[Tag, float] = {}  # of the pieces next to each face
+    coarsest: dict[Tag, float] = {}  # of the fragments next to each face
     for tag, entity in layout.entities.items():
         if tag[0] == top:
             coarsest |= {face: max(sizes[tag], coarsest.get(face, 0)) for face in entity.boundary}
     for tag, entity in layout.entities.items():
         size, dimension = sizes[tag], tag[0]
-        # Half of the nodes on a face are already counted with the piece.
+        # Half of the nodes on a face are already counted with the fragment.
         corners += _DENSITY[dimension] * entity.measure / size**dimension * (1 if dimension == top else 0.5)
         if dimension == top - 1 and size < (around := coarsest.get(tag, size)):
             graded = entity.measure * (size**-dimension - around**-dimension) / (dimension * plan.growth)
@@ -62,10 +62,10 @@ def nodes(layout: Layout, kind: CellType, plan: Plan) -> float:
     return corners * _SPLIT.get(kind.shape, 1) * (kind.order**top if kind.shape != "tetra" else 6.5 ** (kind.order - 1))
 
 
-def thin_pieces(layout: Layout, plan: Plan) -> list[int]:
+def thin_fragments(layout: Layout, plan: Plan) -> list[int]:
     """Layers so thin that free cells in them are slivers, which tie the two sides too stiffly."""
     top, sizes, thin = layout.origins.dimension, _inherited(layout, plan), []
-    for tag in layout.origins.pieces if top > 1 else ():
+    for tag in layout.origins.fragments if top > 1 else ():
         widest = max(layout.entities[top, tag].boundary, key=lambda face: layout.entities[face].measure)
         thickness = _thickness(layout, (top, tag))
         if min(sizes[widest], layout.entities[top, tag].diagonal) > _FLATTEST[top] * thickness:
@@ -76,16 +76,16 @@ def thin_pieces(layout: Layout, plan: Plan) -> list[int]:
 def _plan(layout: Layout, kind: CellType, size: float, own: Mapping[Tag, float], around: int, details: bool) -> Plan:
     top, entities = kind.dimension, layout.entities
     split = 2 if kind.shape in _SPLIT else 1
-    pieces = {tag: split * own.get(tag, size) for tag in entities if tag[0] == top}
-    largest = min(max(pieces.values()), sum(entities[tag].diagonal for tag in pieces))
-    sizes = {tag: split * given for tag, given in own.items()} | pieces
+    fragments = {tag: split * own.get(tag, size) for tag in entities if tag[0] == top}
+    largest = min(max(fragments.values()), sum(entities[tag].diagonal for tag in fragments))
+    sizes = {tag: split * given for tag, given in own.items()} | fragments
     ambient = _inherited(layout, Plan(largest, 1.0, sizes))
 
     def limit(tag: Tag, wanted: float) -> None:
         if wanted < min(ambient[tag], sizes.get(tag, inf)):
             sizes[tag] = wanted
 
-    for tag in pieces if top > 1 else ():
+    for tag in fragments if top > 1 else ():
         faces = [face for face in entities[tag].boundary if face in entities]
         thickness = _thickness(layout, tag)
         for face in faces:
@@ -101,8 +101,8 @@ def _plan(layout: Layout, kind: CellType, size: float, own: Mapping[Tag, float],
     return Plan(largest, GROWTH[top] * (1.5 if split == 2 else 1), sizes)
 
 
-def _thickness(layout: Layout, piece: Tag) -> float:
-    entity = layout.entities[piece]
+def _thickness(layout: Layout, fragment: Tag) -> float:
+    entity = layout.entities[fragment]
     return 2 * entity.measure / sum(layout.entities[face].measure for face in entity.boundary)
 
 

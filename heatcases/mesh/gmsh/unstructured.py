@@ -50,7 +50,7 @@ def generate(
     dress: Callable[[BaseMesh], BaseMesh],
     key: str,
 ) -> BaseMesh:
-    """`dress` names the groups and sets the geometry of a straight mesh whose groups are gmsh's pieces and faces.
+    """`dress` names the groups and sets the geometry of a straight mesh whose groups are gmsh's fragments and faces.
 
     `key` is the setting to blame for too many nodes. Where cells come out folded, gmsh is asked for finer ones.
     """
@@ -66,7 +66,7 @@ def generate(
                 "give a smaller size, or let surfaces that only just touch overlap"
             ) from None
         mesh = as_mesh(replace(model, positions=frame.to_mesh(model.positions)))
-        if not all(len(mesh.regions.get(str(tag), ())) for tag in layout.origins.pieces):
+        if not all(len(mesh.regions.get(str(tag), ())) for tag in layout.origins.fragments):
             raise InputError("mesh.size: gmsh left a part of the body without cells; give a smaller size")
         mesh = with_order(dress(replace(mesh, node_labels=None, cell_labels=None)), kind.order)
         check_nodes(len(mesh.nodes), key)

@@ -42,7 +42,10 @@ def bisected(mesh: AnyMesh, marked: Array) -> AnyMesh:
 
 
 def into_simplices(mesh: AnyMesh) -> tuple[AnyMesh, Array]:
-    """Quads or hexes as cones from their lowest-numbered corner, so that neighbours match; and their parents."""
+    """Splits quads or hexahedra into triangles or tetrahedra, and also returns the parent of each new cell.
+
+    Every new cell has its parent's lowest-numbered corner, so that neighbours split their common face alike.
+    """
     kind = mesh.kind
     corners = mesh.cells[:, : kind.corners]
     apex = corners.argmin(axis=1)

@@ -23,19 +23,22 @@ _TETRA_CORES = {(4, 9): (5, 6, 7, 8), (5, 7): (4, 8, 9, 6), (6, 8): (4, 5, 9, 7)
 
 
 def with_order(mesh: AnyMesh, order: int) -> AnyMesh:
+    """Returns the same cells as linear (1) or quadratic (2) elements."""
     if order == mesh.order:
         return mesh
     kind, count = cell_type(mesh.kind.shape, order), len(mesh.cells)
     reference = np.broadcast_to(kind.linear.reference, (count, kind.corners, kind.dimension))
     result = subdivide(mesh, kind, np.arange(count), mesh.cells[:, : kind.corners], reference)
     # The cells keep their neighbours, and their shape too unless they are bent or straightened.
-    kept = ["pairs", "outer", *["affine", "orientation"] * (order == 2 and mesh.geometry is None)]
+    kept = ["pairs", "outer"]
+    if order == 2 and mesh.geometry is None:
+        kept += ["affine", "orientation"]
     result.topology.__dict__.update({name: value for name, value in vars(mesh.topology).items() if name in kept})
     return result.relabelled(cell_labels=mesh.cell_labels)
 
 
 def refined(mesh: AnyMesh, times: int = 1, key: str = "mesh.refine") -> AnyMesh:
-    """Halve every cell along each of its axes, `times` over."""
+    """Halves every cell along each of its axes, and repeats that `times` times. Messages start with `key`."""
     if isinstance(times, bool) or not isinstance(times, int | np.integer) or times < 0:
         raise InputError(f"{key}: must be a whole number from 0 up, not {times!r}")
     if times:
@@ -53,9 +56,9 @@ def refined(mesh: AnyMesh, times: int = 1, key: str = "mesh.refine") -> AnyMesh:
 
 
 def departures(coarse: BaseMesh, coarse_field: Array | None, fine: BaseMesh, fine_field: Array) -> Array:
-    """A field on `refined(coarse)` less one on `coarse`: (coarse cell, node of its children).
+    """Returns `fine_field` minus the interpolated `coarse_field`, as an array (coarse cell, node of its children).
 
-    Without a coarse field, it is the fine one less its own values at the coarse nodes.
+    `fine` is `refined(coarse)`. If `coarse_field` is None, the values of `fine_field` at the coarse nodes are used.
     """
     kind, quadratic = coarse.kind, cell_type(coarse.kind.shape, 2)
     values = fine_field[fine.cells].reshape(len(coarse.cells), -1)
@@ -116,9 +119,10 @@ def subdivide(mesh: AnyMesh, kind: CellType, parents: Array, corners: Array, ref
 
 
 class _NodeSet:
-    """A new node joins a set if the nodes between which it lies are all in it.
+    """A node set during refinement. A new node joins the set if all the nodes around it are in the set.
 
-    That is, unless they are all on the set's outer facets: an edge that cuts across a corner is not part of those.
+    The exception is where those nodes are all on the boundary of the same name. The refined boundary then decides,
+    because an edge that cuts across a corner of the body has both ends on the boundary but is not part of it.
     """
 
     def __init__(self, mesh: BaseMesh, name: str) -> None:
@@ -173,7 +177,7 @@ def _children(quadratic: CellType) -> Array:
 
 
 def _shortest_diagonals(mesh: BaseMesh) -> Array:
-    """The choice that keeps tetrahedra from flattening as they are refined."""
+    """For each tetrahedron, the shortest diagonal of its core. Cutting there keeps the children from flattening."""
     quadratic = cell_type("tetra", 2)
     directions = np.array([quadratic.reference[a] - quadratic.reference[b] for a, b in _TETRA_CORES])
     edges = offsets(mesh.nodes, mesh.cells[:, :4])[:, :, 1:]

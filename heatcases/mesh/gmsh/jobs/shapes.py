@@ -13,30 +13,30 @@ from heatcases.mesh.gmsh.solids import Ball, Cylinder, Polygon, Solid
 
 
 def draw(sketch: Sketch) -> Origins:
-    """Cut all the shapes by each other, and keep the pieces whose last shape is not a hole."""
+    """Cut all the shapes by each other, and keep the fragments whose last shape is not a hole."""
     geometry = Geometry()
     drawn = [_add(geometry, solid) for solid in sketch.solids]
     dimension = drawn[0][0]
-    # pygmsh's own boolean_fragments drops the map from shapes to pieces.
+    # pygmsh's own boolean_fragments drops the map from shapes to fragments.
     parts = gmsh.model.occ.fragment(drawn, [])[1] if len(drawn) > 1 else [drawn]
     geometry.synchronize()
-    pieces, faces = defaultdict(list), defaultdict(list)
+    fragments, faces = defaultdict(list), defaultdict(list)
     for index, own in enumerate(parts):
         for _, tag in own:
-            pieces[tag].append(index)
+            fragments[tag].append(index)
         for _, tag in gmsh.model.getBoundary(own, combined=True, oriented=False):
             faces[abs(tag)].append(index)
     holes = sketch.holes
     cutting = {
         later
-        for covers in pieces.values()
+        for covers in fragments.values()
         for earlier, later in zip(covers, covers[1:], strict=False)
         if holes[later] and not holes[earlier]
     }
-    kept = {tag: covers for tag, covers in pieces.items() if not holes[covers[-1]]}
+    kept = {tag: covers for tag, covers in fragments.items() if not holes[covers[-1]]}
     if not kept:
         raise InputError(f"mesh.shapes[{max(cutting) + 1}]: this hole leaves nothing; check its size and its place")
-    gmsh.model.occ.remove([(dimension, tag) for tag in pieces if tag not in kept], recursive=True)
+    gmsh.model.occ.remove([(dimension, tag) for tag in fragments if tag not in kept], recursive=True)
     geometry.synchronize()
     left = {tag: faces[tag] for _, tag in gmsh.model.getEntities(dimension - 1)}
     return Origins(dimension, kept, left, frozenset(cutting))

@@ -30,7 +30,7 @@ def survey(drawing: Sketch | CadFile) -> Layout:
 
 
 def mesh(drawing: Sketch | CadFile, plan: Plan, cell: str, recombine: bool) -> GmshModel:
-    """Each piece and each face is a group, named by its number. Quads and hexes come from splitting larger cells."""
+    """Each fragment and each face is a group, named by its number. Quads and hexes come from splitting larger cells."""
     dimension = _draw(drawing).dimension
     for own, tag in gmsh.model.getEntities(dimension) + gmsh.model.getEntities(dimension - 1):
         gmsh.model.addPhysicalGroup(own, [tag], tag)

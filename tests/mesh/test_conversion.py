@@ -106,13 +106,13 @@ PYRAMIDS = [(*face, 8, 8, 8, 8) for face in unit_box("hexahedron").kind.facet_co
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("order", [1, 2])
-@pytest.mark.parametrize("pieces", [WEDGES, PYRAMIDS])
-def test_collapsed_hexahedra(pieces, order, seed):
+@pytest.mark.parametrize("patterns", [WEDGES, PYRAMIDS])
+def test_collapsed_hexahedra(patterns, order, seed):
     box = distorted("hexahedron", 2, seed)
     points = np.vstack([box.nodes, box.nodes[box.cells].mean(axis=1)])
     cells = np.column_stack([box.cells, len(box.nodes) + np.arange(8)])
     column = (points[cells[:, 8], :2] < 0.5).all(axis=1)
-    rows = np.vstack([cells[column][:, piece] for piece in pieces] + [box.cells[~column]])
+    rows = np.vstack([cells[column][:, pattern] for pattern in patterns] + [box.cells[~column]])
     shuffle = np.random.default_rng(seed).permutation(len(points))
     points, rows = points[shuffle], np.argsort(shuffle)[rows]
     if order == 2:
@@ -122,7 +122,7 @@ def test_collapsed_hexahedra(pieces, order, seed):
         rows, points = np.hstack([rows, middles.reshape(-1, 12)]), np.vstack([points, points[edges].mean(axis=1)])
     mesh = convert_raw(listed(points, *[("hexahedron20" if order == 2 else "hexahedron", row + 1) for row in rows]))
     assert_fills_the_unit_box(mesh)
-    assert len(mesh.cells) == (48 if pieces is WEDGES else 60) and "repeated nodes" in mesh.notes[-1]
+    assert len(mesh.cells) == (48 if patterns is WEDGES else 60) and "repeated nodes" in mesh.notes[-1]
 
 
 @pytest.mark.parametrize(
