@@ -7,22 +7,23 @@ need the generators and the readers, and so stands above them in `mesh.py`.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from heatcases.arrays import Array, find_rows, frozen, mask
 from heatcases.mesh.cells import CellType
 from heatcases.mesh.geometry import Geometry
 from heatcases.mesh.topology import Topology
+from heatcases.readonly import ReadOnlyMapping
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BaseMesh:
-    """Nodes in metres and cells as rows of node indices, from 0, in VTK's order. Cells may turn either way.
+    """Nodes in metres, and cells as rows of node indices, from 0, in VTK's order. A cell may have either orientation.
 
     A *side* is one facet of one cell, written `cell * facets_per_cell + facet`.
     """
@@ -45,11 +46,19 @@ class BaseMesh:
     _shell_faces: Mapping[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", frozen(np.ascontiguousarray(self.nodes, dtype=float)))
-        object.__setattr__(self, "cells", frozen(np.ascontiguousarray(self.cells, dtype=np.int32)))
+        object.__setattr__(self, "nodes", _owned(self.nodes, np.float64))
+        object.__setattr__(self, "cells", _owned(self.cells, np.int32))
+        object.__setattr__(self, "notes", tuple(self.notes))
+        for name in ("node_labels", "cell_labels"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _owned(getattr(self, name), np.int64))
         for name in ("regions", "boundaries", "node_sets", "surfaces", "_shell_faces"):
-            groups = {key: frozen(members, np.int64) for key, members in getattr(self, name).items()}
-            object.__setattr__(self, name, MappingProxyType(groups))
+            groups = {key: _owned(members, np.int64) for key, members in getattr(self, name).items()}
+            object.__setattr__(self, name, ReadOnlyMapping(groups))
+
+    def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
+        """A copy or a pickle goes through the constructor, which makes it read-only and leaves the caches behind."""
+        return type(self), tuple(getattr(self, item.name) for item in fields(self))
 
     def __repr__(self) -> str:
         return (
@@ -59,18 +68,22 @@ class BaseMesh:
 
     @property
     def dimension(self) -> int:
+        """The number of axes: 1, 2 or 3."""
         return self.kind.dimension
 
     @property
     def order(self) -> int:
+        """The degree of the elements: 1 for linear, 2 for quadratic."""
         return self.kind.order
 
     @property
     def node_numbers(self) -> Array:
+        """The user's own number for each node."""
         return np.arange(1, len(self.nodes) + 1) if self.node_labels is None else self.node_labels
 
     @property
     def cell_numbers(self) -> Array:
+        """The user's own number for each cell."""
         return np.arange(1, len(self.cells) + 1) if self.cell_labels is None else self.cell_labels
 
     @property
@@ -97,7 +110,7 @@ class BaseMesh:
         return self.cells[cells[:, None], self.kind.facet_nodes[facets]]
 
     def find_sides(self, corners: Array) -> Array:
-        """The side that has each row of corner nodes, or -1."""
+        """For each row of corner nodes, a side that has those corners, or -1 if there is none."""
         count = self.kind.facet_type.corners
         touched = mask(corners.ravel(), len(self.nodes))[self.cells[:, : self.kind.corners]]
         cells = np.flatnonzero(touched.sum(axis=1) >= count)
@@ -105,7 +118,7 @@ class BaseMesh:
         return np.append(sides, -1)[find_rows(corners, self.side_nodes(sides)[:, :count])]
 
     def relabelled(self, **changes: Any) -> Self:
-        """The same nodes and cells with other groups or notes, without working out their topology again."""
+        """Returns a copy with other groups or notes. The copy shares the topology, which is costly to work out."""
         assert not {"nodes", "cells", "kind"} & set(changes)
         if "regions" in changes:
             # A region that is defined anew, as by a `where`, is no longer the file's surface of that name.
@@ -116,8 +129,14 @@ class BaseMesh:
         return mesh
 
     def position(self, point: Array) -> str:
-        """A point in metres, as the user would write it."""
+        """Formats a point for a message. `point` is in metres, and the text is in the mesh's unit."""
         return "(" + ", ".join(f"{value:.10g}" for value in np.round(point, 15) / self.scale) + f") {self.unit}"
+
+
+def _owned(values: ArrayLike, dtype: DTypeLike) -> Array:
+    """A read-only array that the caller cannot change. Only a read-only array, as of another mesh, is not copied."""
+    read_only = isinstance(values, np.ndarray) and not values.flags.writeable
+    return frozen(np.array(values, dtype=dtype, order="C", copy=None if read_only else True))
 
 
 # A function from mesh to mesh returns the class that it was given, so a public `Mesh` stays one.
