@@ -12,6 +12,7 @@ from scipy.io import savemat
 from scipy.sparse import csc_array
 
 import heatcases as hc
+from heatcases.teaching.grading.binaries import read_binary
 from heatcases.teaching.matrices import STEPS, Matrices
 
 PLATE, SQUARE = hc.load("transient-plate"), hc.load("heated-square")
@@ -167,6 +168,14 @@ def test_binary_files(tmp_path):
     np.save(tmp_path / "pickled.npy", K.astype(object))
     with pytest.raises(hc.InputError, match="not real numbers"):
         triangle(tmp_path / "pickled.npy")
+
+
+@pytest.mark.parametrize("stored", [np.array, csc_array])
+@pytest.mark.parametrize("kind", [bool, np.uint8, np.float64])
+def test_logical_values_and_integers_in_a_mat_file_are_numbers(stored, kind):
+    savemat(stream := io.BytesIO(), {"K": stored(np.array([[1, 0], [1, 1]], dtype=kind)), "z": 1j})
+    (answer,) = read_binary(stream.getvalue(), ".mat")
+    assert (answer.name, answer.values.tolist()) == ("K", [[1, 0], [1, 1]])
 
 
 @pytest.mark.parametrize(
