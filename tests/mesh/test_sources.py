@@ -1,4 +1,5 @@
 import pytest
+import skfem
 
 from heatcases import InputError, Mesh
 
@@ -42,3 +43,14 @@ def test_a_three_node_line_may_list_its_middle_second_or_last(cell):
 def test_triangles_and_quads_together_keep_their_area():
     mesh = Mesh.from_cells([*SQUARE, [2, 0]], [[1, 2, 3, 4], [2, 5, 3]])
     assert mesh.summary()["measure"] == pytest.approx(1.5) and mesh.notes
+
+
+def test_a_scikit_fem_mesh_goes_in_and_comes_out_with_its_groups():
+    source = skfem.MeshQuad().refined(1).with_defaults().with_subdomains({"low": lambda x: x[1] < 0.5})
+    mesh = Mesh.from_skfem(source, cell="triangle", order=2, unit="cm", refine=1)
+    assert (mesh.kind.name, len(mesh.cells), mesh.unit) == ("triangle6", 32, "cm")
+    back, size = mesh.to_skfem(), skfem.Functional(lambda w: 1.0 + 0 * w.x[0])
+    assert size.assemble(skfem.Basis(back, skfem.ElementTriP2(), elements="low")) == pytest.approx(0.5e-4)
+    assert size.assemble(skfem.FacetBasis(back, skfem.ElementTriP2(), facets="left")) == pytest.approx(1e-2)
+    with pytest.raises(InputError, match="^Mesh.from_skfem: expected a scikit-fem mesh"):
+        Mesh.from_skfem(mesh)
