@@ -109,12 +109,20 @@ def overlapping():
     )
 
 
-@pytest.mark.parametrize("name", ["gmsh", "med", "abaqus", None])
+@pytest.mark.parametrize("name", ["med", "abaqus", None])
 def test_groups_may_overlap(tmp_path, name):
     mesh = overlapping()
     back = Mesh.read(written(mesh, tmp_path, name)) if name else Mesh.from_meshio(mesh.to_meshio())
     assert_sizes(back, sizes(mesh))
     assert not back.notes
+
+
+def test_a_msh_file_lists_a_cell_twice_only_with_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="listed once for each"):
+        back = Mesh.read(written(overlapping(), tmp_path, "gmsh"))
+    assert_sizes(back, sizes(overlapping()))
+    solved = body().relabelled(regions=body().regions | {"all": np.arange(8)})
+    assert len(meshio.gmsh.read(written(solved, tmp_path, "gmsh")).cells_dict["triangle"]) == 8
 
 
 def test_a_group_that_does_not_fit_is_left_out_whole(tmp_path):

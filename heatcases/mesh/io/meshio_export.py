@@ -32,6 +32,9 @@ def for_export(mesh: BaseMesh, losses: list[str]) -> BaseMesh:
     """
     if mesh._shell_faces:
         losses.append(f"the regions {list(mesh._shell_faces)} hold one face of a shell, and will stand for both faces")
+    if len(mesh.regions) > 1 and len(mesh.regions.get("all", ())) == len(mesh.cells):
+        # The mesh of a solution has this region. It needs no record, and it would overlap every other region.
+        mesh = mesh.relabelled(regions={name: cells for name, cells in mesh.regions.items() if name != "all"})
     # A node set that reaches beyond the boundary of its name is the original, and reading it gives the boundary again.
     boundaries = {
         name: sides

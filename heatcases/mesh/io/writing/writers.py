@@ -23,6 +23,11 @@ def gmsh(mesh: BaseMesh, path: Path, losses: list[str]) -> None:
 
     As in gmsh's own files, an element is listed once for each of its groups, and a node set is a group of points.
     """
+    if any(len(names) > 1 for names in families(mesh.regions, len(mesh.cells))[1]):
+        losses.append(
+            "a cell that is in several regions is listed once for each; Mesh.read merges the copies, but another "
+            "program may count them all; .med and .inp files need no copies"
+        )
     facets, boundaries = boundary_facets(mesh)
     node_sets = dict(mesh.node_sets)
     if mesh.dimension == 1:  # a point is a facet here, so a node set reads back as a boundary
