@@ -1,7 +1,10 @@
 """The examples in the manual run as they are printed."""
 
+import os
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,6 +21,7 @@ PAGES = [
     "transient-and-nonlinear.md",
     "by-hand.md",
     "loads.md",
+    "libraries.md",
 ]
 
 
@@ -37,6 +41,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
             Path(name or "example.toml").write_text(code, encoding="utf-8")
         if language == "toml" and not name:
             assert heatcases("run", "example.toml", "--no-plots").status == 0
+        elif language == "python" and "import pygmsh" in code:
+            pytest.importorskip("pygmsh")
+            # In a child process, since gmsh takes over the signals of its process and reads the user's home folder.
+            environment = os.environ | {"HOME": str(tmp_path), "GMSH_HOME": str(tmp_path)}
+            subprocess.run([sys.executable, "-c", code], check=True, env=environment, timeout=120)
         elif language == "python":
             exec(code, {})
         elif language == "sh":
