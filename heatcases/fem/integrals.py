@@ -13,7 +13,7 @@ from heatcases.mesh.batches import CellBatch, cell_batches
 from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.subcells import SubcellBatch
 from heatcases.model.model import Model
-from heatcases.physics.terms import ConductionTerm, ContactTerm, Integrand, Operator, RadiationTerm, UserForm
+from heatcases.physics.operator import ConductionTerm, ContactTerm, Integrand, Operator, RadiationTerm, UserForm
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from heatcases.fem.subdivision.extent import Extent
 from heatcases.mesh.subcells import DEGREE
 from heatcases.model.model import Model
-from heatcases.physics.terms import Load, Surroundings, UserForm
+from heatcases.physics.operator import Load, Surroundings, UserForm
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 
 _OPEN = (-np.inf, np.inf)

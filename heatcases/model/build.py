@@ -13,7 +13,7 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
 from heatcases.mesh.touching import touching_notes
 from heatcases.model.a_priori_bounds import reachable
-from heatcases.model.conditions import Conditions, expect
+from heatcases.model.boundaries import Conditions, expect
 from heatcases.model.contacts import all_sides, typical_conductivity
 from heatcases.model.materials import read_materials
 from heatcases.model.model import Model, Section
@@ -21,7 +21,7 @@ from heatcases.model.schedule import read_schedule
 from heatcases.model.selection import with_named_groups
 from heatcases.model.unseen import unseen_by_the_mesh, unseen_by_the_steps
 from heatcases.model.warnings import fixed_points, mesh_notes, section_in_the_wrong_unit, shared_facets
-from heatcases.physics.terms import ConductionTerm, ContactTerm, Operator, UserForm
+from heatcases.physics.operator import ConductionTerm, ContactTerm, Operator, UserForm
 from heatcases.problem.coefficients.coefficient import NOT_NEGATIVE, POSITIVE, Coefficient
 from heatcases.problem.coefficients.coverage import coverage_warnings
 from heatcases.problem.coefficients.values import COORDINATE, Values, is_list

@@ -9,7 +9,7 @@ from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.interfaces import interface
 from heatcases.mesh.mesh import Mesh
-from heatcases.physics.terms import ConductionTerm, Operator
+from heatcases.physics.operator import ConductionTerm, Operator
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.problem.coefficients.values import is_list
 from heatcases.problem.groups import group

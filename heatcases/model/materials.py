@@ -10,9 +10,9 @@ from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import BOTH, faces_held, is_one_sided
-from heatcases.model.conditions import Conditions
+from heatcases.model.boundaries import Conditions
 from heatcases.physics.enthalpy import Enthalpy, melting
-from heatcases.physics.terms import CapacityTerm, ConductionTerm, Load, Operator
+from heatcases.physics.operator import CapacityTerm, ConductionTerm, Load, Operator
 from heatcases.problem.coefficients.coefficient import ANY, NOT_NEGATIVE, POSITIVE, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.values import TEMPERATURE, Values, is_list
 from heatcases.problem.problem import Convection, Problem, Region

@@ -12,7 +12,7 @@ from heatcases.fem.subdivision.extent import Extent
 from heatcases.fem.subdivision.fine_rule import FineRule
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.schedule import Schedule
-from heatcases.physics.terms import Operator
+from heatcases.physics.operator import Operator
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 
 

@@ -12,7 +12,7 @@ from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.subcells import DEGREE
 from heatcases.model.model import Model
 from heatcases.model.warnings import UNCOVERED, rough_position
-from heatcases.physics.terms import Load, UserForm
+from heatcases.physics.operator import Load, UserForm
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 
 # Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.

@@ -13,7 +13,7 @@ from heatcases.arrays import Array, mask
 from heatcases.fem.assembly import assemble, by_differences
 from heatcases.fem.integrals import Integral
 from heatcases.model.model import Model
-from heatcases.physics.terms import ConductionTerm, Operator
+from heatcases.physics.operator import ConductionTerm, Operator
 from heatcases.problem.coefficients.antiderivative import Antiderivative
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
 

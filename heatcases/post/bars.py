@@ -9,7 +9,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.mesh.locate import locate
 from heatcases.mesh.refinement.uniform import departures
-from heatcases.physics.terms import CapacityTerm
+from heatcases.physics.operator import CapacityTerm
 from heatcases.post.resolution import crossing_times, narrow_cells, near
 from heatcases.post.singularities import endless_flows
 from heatcases.post.solution import Solution

@@ -7,7 +7,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.fem.integrals import ElementArrays, Integral, nodal_sum
 from heatcases.mesh.batches import CellBatch, cell_batches
-from heatcases.physics.terms import ContactTerm, Operator
+from heatcases.physics.operator import ContactTerm, Operator
 from heatcases.post.flux import conducting, flux_of
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.system import State, System

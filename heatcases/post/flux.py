@@ -12,7 +12,7 @@ from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import chunks
 from heatcases.model.model import Model
-from heatcases.physics.terms import ConductionTerm, Operator, UserForm
+from heatcases.physics.operator import ConductionTerm, Operator, UserForm
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.parallel.communicator import SERIAL, Communicator
 

@@ -11,7 +11,7 @@ from heatcases.errors import InputError
 from heatcases.mesh.locate import locate
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.model import Model
-from heatcases.physics.terms import ContactTerm
+from heatcases.physics.operator import ContactTerm
 from heatcases.problem.groups import group
 from heatcases.problem.problem import Problem
 

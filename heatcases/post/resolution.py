@@ -14,7 +14,7 @@ from heatcases.fem.subdivision.features import Feature
 from heatcases.mesh.subcells import bounding_boxes
 from heatcases.model.model import Model
 from heatcases.model.warnings import rough_position
-from heatcases.physics.terms import CapacityTerm, ConductionTerm
+from heatcases.physics.operator import CapacityTerm, ConductionTerm
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.system import System
 

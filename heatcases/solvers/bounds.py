@@ -7,7 +7,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.fem.integrals import Integral, sums_to_zero
 from heatcases.model.model import Model
-from heatcases.physics.terms import Load, Surroundings, UserForm
+from heatcases.physics.operator import Load, Surroundings, UserForm
 from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.system import State, System
 

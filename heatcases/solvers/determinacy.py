@@ -7,7 +7,7 @@ from heatcases.errors import InputError
 from heatcases.fem.integrals import Integral
 from heatcases.mesh.topology import joined_by
 from heatcases.model.model import Model
-from heatcases.physics.terms import ContactTerm
+from heatcases.physics.operator import ContactTerm
 from heatcases.solvers.system import System
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from heatcases.errors import SolveError
 from heatcases.model.contacts import typical_conductivity
-from heatcases.physics.terms import ConductionTerm
+from heatcases.physics.operator import ConductionTerm
 from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.nonlinear.newton import Equation, Newton
 from heatcases.solvers.system import State, System

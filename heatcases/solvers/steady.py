@@ -8,7 +8,7 @@ from heatcases.arrays import Array
 from heatcases.errors import SolveError
 from heatcases.fem.integrals import Integral
 from heatcases.model.model import Model
-from heatcases.physics.terms import Load, Surroundings
+from heatcases.physics.operator import Load, Surroundings
 from heatcases.problem.coefficients.coefficient import Unphysical
 from heatcases.solvers.determinacy import check_determined
 from heatcases.solvers.floating import Floating

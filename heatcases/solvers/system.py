@@ -12,11 +12,11 @@ from heatcases.fem.assembly import Pattern, assemble, by_differences
 from heatcases.fem.integrals import ElementArrays, Integral, moves_heat_only, nodal_sum
 from heatcases.model.model import Model
 from heatcases.physics.kirchhoff import Potential, along_potentials, has_potential
-from heatcases.physics.terms import Load, Operator, UserForm, variables_of
+from heatcases.physics.operator import Load, Operator, UserForm, variables_of
+from heatcases.physics.timed_load import TimedLoad
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
-from heatcases.solvers.capacity import CapacityOperator
-from heatcases.solvers.loads import TimedLoad
 from heatcases.solvers.parallel.communicator import SERIAL, Communicator
+from heatcases.solvers.stored_heat import CapacityOperator
 
 
 class State(NamedTuple):

@@ -12,7 +12,7 @@ from heatcases.fem.assembly import assemble
 from heatcases.fem.integrals import ElementArrays, Integral, lumped, moves_heat_only, nodal_sum
 from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.model.build import build_model, check_complete
-from heatcases.physics.terms import ContactTerm, Operator, RadiationTerm, UserForm
+from heatcases.physics.operator import ContactTerm, Operator, RadiationTerm, UserForm
 from heatcases.problem.problem import Problem
 from heatcases.solvers.nonlinear.newton import Newton
 from heatcases.solvers.steady import solve_steady

@@ -11,7 +11,7 @@ from heatcases.output.plots import fields
 from heatcases.output.plots.figures import colour, distinct_labels, legend_below, new_figure, plain
 from heatcases.output.plots.groups import groups_figure
 from heatcases.output.plots.views import CornerView, FlatView, View, figure_for
-from heatcases.physics.terms import ContactTerm
+from heatcases.physics.operator import ContactTerm
 from heatcases.post.solution import History, Solution
 
 if TYPE_CHECKING:

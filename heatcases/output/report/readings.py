@@ -10,7 +10,7 @@ import numpy as np
 from heatcases.model.build import values_of
 from heatcases.output.report.page import Lines, counted, number
 from heatcases.output.text import degrees
-from heatcases.physics.terms import ConductionTerm
+from heatcases.physics.operator import ConductionTerm
 from heatcases.post.solution import Solution
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.expressions import Expression

@@ -13,7 +13,7 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import faces_held
 from heatcases.output.report.page import MAX_ROWS, PageItem, counted, heading, note, number, paragraph, table
 from heatcases.output.report.readings import Readings, typed
-from heatcases.physics.terms import ContactTerm
+from heatcases.physics.operator import ContactTerm
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Boundary
 

@@ -8,7 +8,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.model import Model
-from heatcases.physics.terms import ContactTerm, Operator
+from heatcases.physics.operator import ContactTerm, Operator
 
 _IN_CACHE = 5000  # nodes, below which the order does not matter
 

@@ -12,9 +12,9 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.fem.subdivision.adaptive import PROMISED
+from heatcases.physics.timed_load import TimedLoad
 from heatcases.problem.coefficients.coefficient import NOWHERE, EvaluationPoints
 from heatcases.problem.coefficients.course import SAME_TIME
-from heatcases.solvers.loads import TimedLoad
 from heatcases.solvers.system import State, System
 from heatcases.solvers.time.schemes import SCHEMES
 from heatcases.solvers.time.simpson import integral_over_time

@@ -16,7 +16,7 @@ from heatcases.fem.integrals import ElementArrays, Integral, blend_of, lumped, n
 from heatcases.fem.subdivision.adaptive import PROMISED
 from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.subcells import DEGREE
-from heatcases.physics.terms import CapacityTerm, Load
+from heatcases.physics.operator import CapacityTerm, Load
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 from heatcases.solvers.system import System
 

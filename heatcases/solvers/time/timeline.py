@@ -10,7 +10,7 @@ from heatcases.arrays import Array
 from heatcases.fem.subdivision.extent import Extent
 from heatcases.fem.subdivision.travel import passing_times
 from heatcases.model.model import Model
-from heatcases.physics.terms import Operator
+from heatcases.physics.operator import Operator
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.course import SAME_TIME, course_of, merged
 from heatcases.solvers.parallel.communicator import Communicator

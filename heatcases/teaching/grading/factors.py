@@ -11,7 +11,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.batches import cell_batches
-from heatcases.physics.terms import CapacityTerm, ConductionTerm, Load, RobinTerm, UserForm
+from heatcases.physics.operator import CapacityTerm, ConductionTerm, Load, RobinTerm, UserForm
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
 from heatcases.teaching.grading.question import Question
 from heatcases.teaching.grading.ranges import Factor

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.physics.terms import RobinTerm
+from heatcases.physics.operator import RobinTerm
 from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.teaching.grading.question import NOUNS, Question
 from heatcases.teaching.grading.ranges import Ranges, cleaned

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
 from heatcases.fem.integrals import ElementArrays, lumped
-from heatcases.physics.terms import ConductionTerm, ContactTerm, Operator, UserForm
+from heatcases.physics.operator import ConductionTerm, ContactTerm, Operator, UserForm
 from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.solvers.time.schemes import SCHEMES
 from heatcases.teaching.matrices import Matrices

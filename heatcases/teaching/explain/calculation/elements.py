@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from heatcases.fem.integrals import degrees
-from heatcases.physics.terms import CapacityTerm, ContactTerm, Operator, RobinTerm, UserForm
+from heatcases.physics.operator import CapacityTerm, ContactTerm, Operator, RobinTerm, UserForm
 from heatcases.teaching import rules
 from heatcases.teaching.explain.calculation.mapping import Reference
 from heatcases.teaching.explain.calculation.roundoff import cleaned

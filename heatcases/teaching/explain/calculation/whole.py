@@ -10,7 +10,7 @@ from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
 from heatcases.fem import integrals
 from heatcases.model.build import check_complete
-from heatcases.physics.terms import ConductionTerm, ContactTerm
+from heatcases.physics.operator import ConductionTerm, ContactTerm
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
 from heatcases.problem.problem import Problem
 from heatcases.teaching.explain.calculation import solving

@@ -10,7 +10,7 @@ from heatcases.errors import InputError
 from heatcases.mesh.batches import cell_batches
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.model import DirichletCondition, Section
-from heatcases.physics.terms import Load, Operator, RadiationTerm, RobinTerm
+from heatcases.physics.operator import Load, Operator, RadiationTerm, RobinTerm
 from heatcases.problem.coefficients.coefficient import FRACTION, NOT_NEGATIVE, POSITIVE, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.values import TEMPERATURE, Values
 from heatcases.problem.problem import Boundary, Convection, Radiation

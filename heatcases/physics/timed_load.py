@@ -7,7 +7,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.integrals import ElementArrays, Integral, nodal_sum
-from heatcases.physics.terms import Load
+from heatcases.physics.operator import Load
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 
 _REMEMBERED_TIMES = 4  # a step reads its start, its end and a time between, each more than once

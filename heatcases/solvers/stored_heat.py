@@ -10,7 +10,7 @@ from heatcases.fem.assembly import assemble
 from heatcases.fem.integrals import ElementArrays, Integral, lumped, nodal_sum
 from heatcases.model.model import Model
 from heatcases.physics.enthalpy import Enthalpy
-from heatcases.physics.terms import CapacityTerm, Operator
+from heatcases.physics.operator import CapacityTerm, Operator
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 from heatcases.solvers.parallel.communicator import Communicator
 
