@@ -23,7 +23,7 @@ def test_a_raster_follows_curved_cells():
     x, y = np.meshgrid(*raster.centres())
     above = y - (1 + x * (1 - x))
     assert raster.inside[above < -1e-3].all() and not raster.inside[above > 1e-3].any()
-    assert np.nanmax(np.abs(raster.coefficient(mesh.nodes[:, 1]) - y)) < 1e-9
+    assert np.nanmax(np.abs(raster.field(mesh.nodes[:, 1]) - y)) < 1e-9
 
 
 @pytest.mark.parametrize("cell", ["tetra", "hex"])
@@ -33,14 +33,14 @@ def test_a_cut_shows_the_field_on_its_plane(cell, order, along):
     mesh = Mesh.grid(x=(0, 1), y=(0, 2), z=(0, 1), cells=(2, along, 2), cell=cell, order=order)
     raster = FlatView(mesh, across=1).raster
     x, z = np.meshgrid(*raster.centres())
-    assert np.abs(raster.coefficient(mesh.nodes @ [1, 2, 3]) - (x + 2 + 3 * z)).max() < 1e-5
+    assert np.abs(raster.field(mesh.nodes @ [1, 2, 3]) - (x + 2 + 3 * z)).max() < 1e-5
 
 
 @pytest.mark.parametrize("opposite, faces", [(False, [1, 0, 1]), (True, [0, 1, 0])])
 def test_only_the_near_faces_of_a_solid_show(opposite, faces):
     mesh = Mesh.grid(x=(0, 1), y=(0, 1), z=(0, 1), cells=(2, 2, 2), cell="tetra", order=1)
     raster = CornerView(mesh, opposite).raster
-    distances = [np.abs(raster.coefficient(axis) - face) for axis, face in zip(mesh.nodes.T, faces, strict=True)]
+    distances = [np.abs(raster.field(axis) - face) for axis, face in zip(mesh.nodes.T, faces, strict=True)]
     assert np.nanmax(np.min(distances, axis=0)) < 1e-4
 
 
