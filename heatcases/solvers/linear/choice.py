@@ -21,6 +21,16 @@ _LU = {1: np.inf, 2: 4_000, 3: 1_000}
 _CHOLESKY = {2: 20_000, 3: 4_000}
 _CHOLESKY_FOR_MANY = {2: 1_500_000, 3: 60_000}
 _LAST_RESORT = {2: 6_000_000, 3: 600_000}
+_LU_MEMORY = 4  # times what a Cholesky factorisation of the same size needs
+
+_INEXACT = 3e-3  # the relative residual of an inexact solve
+_SYMMETRY = 1e-11  # for each unknown: x·Ay and y·Ax, scaled by the diagonal, differ by less through round-off
+_WORTH_TRIMMING = 100_000  # unknowns, above which freed memory is returned before a preconditioner is made
+_ITERATIONS_A_DIGIT = 1.3  # a cached preconditioner that needs more has gone stale
+
+# The iterations that cost about as much as a factorisation. In 3D its fill grows with the size, and LU costs more.
+_FACTORISATION_ITERATIONS, _UNKNOWNS_AN_ITERATION_3D, _LU_ITERATIONS = 40, 200, 60
+_MAX_ITERATIONS = 2000  # where the matrix is too large to factor
 
 
 class SolverOptions(NamedTuple):
@@ -54,18 +64,18 @@ def prepare(matrix: csr_array, options: SolverOptions, cache: PreconditionerCach
     if matrix.shape[0] <= _LU[options.dimension]:
         return direct.lu(matrix)
     solver = _Large(matrix, options, cache or PreconditionerCache())
-    return Recycling(solver.operator, solver) if cache is None and solver.symmetric else solver
+    return Recycling(solver.prepared, solver) if cache is None and solver.symmetric else solver
 
 
 def inexact_solve(solver: Solver, rhs: Array) -> Array:
     """For a correction, of which a few digits are enough."""
     solver = solver.solver if isinstance(solver, Recycling) else solver
-    return solver(rhs, 3e-3) if isinstance(solver, Iterative) else solver(rhs)
+    return solver(rhs, _INEXACT) if isinstance(solver, Iterative) else solver(rhs)
 
 
 def _is_symmetric(matrix: PreparedMatrix) -> bool:
     first, second = np.random.default_rng(0).random((2, len(matrix.scale))) * np.sqrt(matrix.scale)
-    return bool(abs(first @ matrix.apply(second) - second @ matrix.apply(first)) <= 1e-11 * np.sqrt(len(first)))
+    return bool(abs(first @ matrix.apply(second) - second @ matrix.apply(first)) <= _SYMMETRY * np.sqrt(len(first)))
 
 
 class _Large(Iterative):
@@ -73,32 +83,30 @@ class _Large(Iterative):
 
     def __init__(self, matrix: csr_array, options: SolverOptions, cache: PreconditionerCache) -> None:
         self._matrix, self._options, self._cache = matrix, options, cache
-        self.operator = PreparedMatrix(matrix)
-        self.symmetric = _is_symmetric(self.operator)
+        self.prepared = PreparedMatrix(matrix)
+        self.symmetric = _is_symmetric(self.prepared)
         self._iterate = conjugate_gradients if self.symmetric else gcr
-        self._own: Solver | None = None
-        self._exact: Solver | None = None
-        self._few = round(-1.3 * np.log10(options.tolerance))
+        self._preconditioner: Solver | None = None
+        self._direct: Solver | None = None
+        self._few_iterations = round(-_ITERATIONS_A_DIGIT * np.log10(options.tolerance))
 
     def __call__(self, rhs: Array, tolerance: float = 0.0) -> Array:
         if not rhs.any():
             return np.zeros_like(rhs)
         matrix, options, cache, size = self._matrix, self._options, self._cache, len(rhs)
         tolerance = tolerance or options.tolerance
-        if self._own is None and self._exact is None:
+        if self._preconditioner is None and self._direct is None:
             if cache.preconditioner is not None and cache.size == size:
                 with suppress(Stalled):
-                    return self._iterate(self.operator, rhs, cache.preconditioner, tolerance, cache.iteration_limit)[0]
+                    return self._iterate(self.prepared, rhs, cache.preconditioner, tolerance, cache.iteration_limit)[0]
             self._renew()
-        if self._exact is None:
-            assert self._own is not None
-            too_large = size > _LAST_RESORT[options.dimension] / (1 if self.symmetric else 4)
-            # About as many iterations as a factorisation would cost.
-            iteration_limit = (
-                2000 if too_large else 40 + size // 200 * (options.dimension == 3) + 60 * (not self.symmetric)
-            )
+        if self._direct is None:
+            assert self._preconditioner is not None
+            too_large = size > _LAST_RESORT[options.dimension] / (1 if self.symmetric else _LU_MEMORY)
+            iteration_limit = _MAX_ITERATIONS if too_large else self._cost_of_a_factorisation()
             with suppress(Stalled):
-                answer, count = self._iterate(self.operator, rhs, self._own, tolerance, iteration_limit)
+                answer, count = self._iterate(self.prepared, rhs, self._preconditioner, tolerance, iteration_limit)
+                # On later matrices, this preconditioner may take half as many iterations again.
                 cache.iteration_limit = max(cache.iteration_limit, count + 1 + count // 2)
                 return answer
             if too_large:
@@ -106,20 +114,27 @@ class _Large(Iterative):
                     f"the iterative solver stalled, and {size:,} unknowns are too many to factor; "
                     "look for very flat cells or a very strong anisotropy, or use a coarser mesh"
                 )
-            self._own = cache.preconditioner = None
-            self._exact = direct.cholesky(matrix) if self.symmetric else direct.lu(matrix)
-            cache.preconditioner, cache.iteration_limit = self._exact, self._few
-        return self._exact(rhs)
+            self._preconditioner = cache.preconditioner = None
+            self._direct = direct.cholesky(matrix) if self.symmetric else direct.lu(matrix)
+            cache.preconditioner, cache.iteration_limit = self._direct, self._few_iterations
+        return self._direct(rhs)
+
+    def _cost_of_a_factorisation(self) -> int:
+        """In iterations."""
+        cost = _FACTORISATION_ITERATIONS
+        if self._options.dimension == 3:
+            cost += self._matrix.shape[0] // _UNKNOWNS_AN_ITERATION_3D
+        return cost if self.symmetric else cost + _LU_ITERATIONS
 
     def _renew(self) -> None:
         options, cache, size = self._options, self._cache, self._matrix.shape[0]
-        cache.size, cache.preconditioner, cache.iteration_limit = size, None, self._few
+        cache.size, cache.preconditioner, cache.iteration_limit = size, None, self._few_iterations
         definite = self._matrix if self.symmetric else options.symmetric_part()
-        if size > 100_000:
+        if size > _WORTH_TRIMMING:
             release_freed_memory()
         if size <= (_CHOLESKY_FOR_MANY if options.many else _CHOLESKY)[options.dimension]:
-            self._own = direct.cholesky(definite)
-            self._exact = self._own if self.symmetric else None
+            self._preconditioner = direct.cholesky(definite)
+            self._direct = self._preconditioner if self.symmetric else None
         else:
-            self._own = multigrid.cycle(definite, options.dimension, options.interpolation())
-        cache.preconditioner = self._own
+            self._preconditioner = multigrid.cycle(definite, options.dimension, options.interpolation())
+        cache.preconditioner = self._preconditioner
