@@ -31,3 +31,9 @@ def suggest(name: object, known: Iterable[str]) -> str:
     if not known:
         return "there are none"
     return "choose from " + ", ".join(map(repr, known[:20])) + (", ..." if len(known) > 20 else "")
+
+
+def expect(value: object, kind: type, key: str) -> None:
+    """Refuse a value that is not of this class of the API. `key` says where the user gave it."""
+    if not isinstance(value, kind):
+        raise InputError(f"{key}: must be a heatcases.{kind.__name__}, not {value!r:.60}")

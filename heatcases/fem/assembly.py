@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
 from heatcases.arrays import Array, mask
-from heatcases.fem.integrals import ElementArrays
+from heatcases.fem.element_arrays import ElementArrays
 from heatcases.threads import aside, shared
 
 _BATCH_ENTRIES = 500_000

@@ -7,26 +7,32 @@ from numbers import Integral
 import numpy as np
 from skfem import BilinearForm, LinearForm
 
-from heatcases.errors import InputError
+from heatcases.errors import InputError, expect
+from heatcases.fem.section import Section
 from heatcases.mesh.interfaces import cut_open, paired_nodes
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.quadrature import MAX_DEGREE
 from heatcases.mesh.touching import touching_notes
-from heatcases.model.a_priori_bounds import reachable
-from heatcases.model.boundaries import Conditions, expect
+from heatcases.model.a_priori_bounds import a_priori_range
+from heatcases.model.boundaries import boundary_operators, dirichlet_condition
 from heatcases.model.contacts import all_sides, typical_conductivity
 from heatcases.model.materials import read_materials
-from heatcases.model.model import Model, Section
+from heatcases.model.model import Model
 from heatcases.model.schedule import read_schedule
 from heatcases.model.selection import with_named_groups
 from heatcases.model.unseen import unseen_by_the_mesh, unseen_by_the_steps
 from heatcases.model.warnings import fixed_points, mesh_notes, section_in_the_wrong_unit, shared_facets
-from heatcases.physics.operator import ConductionTerm, ContactTerm, Operator, UserForm
+from heatcases.physics.contact import read_contact
+from heatcases.physics.operator import Operator
+from heatcases.physics.site import Placement, Site
+from heatcases.physics.user_form import UserFormOperator
 from heatcases.problem.coefficients.coefficient import NOT_NEGATIVE, POSITIVE, Coefficient
 from heatcases.problem.coefficients.coverage import coverage_warnings
 from heatcases.problem.coefficients.values import COORDINATE, Values, is_list
 from heatcases.problem.groups import group
 from heatcases.problem.problem import Boundary, Contact, Problem, Region, Term, Time
+
+_HAND_SIZED = 16  # cells
 
 
 def values_of(problem: Problem) -> Values:
@@ -48,42 +54,32 @@ def build_model(problem: Problem) -> Model:
     values = values_of(problem)
     problem, contacts = with_named_groups(problem, values)
     mesh, joined = problem.mesh, all_sides(contacts)
-    notes = [*mesh_notes(problem), *touching_notes(mesh, joined.reshape(-1, 2))]
+    warnings = [*mesh_notes(problem), *touching_notes(mesh, joined.reshape(-1, 2))]
     section = _section(problem, values)
-    materials = read_materials(problem, mesh, Conditions(mesh, section, values))
+    materials = read_materials(problem, mesh, section, values)
     if contacts:
         mesh = cut_open(mesh, joined, typical_conductivity(mesh, materials.terms, values.absolute_zero))
-    conditions = Conditions(mesh, section, values)
-    terms, stores, fixed = materials.terms, materials.capacities, []
+    terms, capacities, dirichlet = materials.terms, materials.capacities, []
     for name, boundary in problem.boundaries.items():
         if boundary.temperature is not None:
-            fixed.append(conditions.fixed(name, boundary))
+            dirichlet.append(dirichlet_condition(name, boundary, mesh, values))
         else:
-            terms += conditions.fluxes(name, boundary)
+            terms += boundary_operators(name, boundary, mesh, section, values)
     for name, pairs in contacts.items():
-        contact = problem.contacts[name]
-        conductance = conditions.conductance(
-            contact.conductance, contact.resistance, f"contacts.{name}", "conductance", "xt"
-        )
-        terms.append(
-            ContactTerm(
-                members=pairs[:, 0],
-                on_sides=True,
-                account=name,
-                conductance=conductance,
-                paired_nodes=paired_nodes(mesh, pairs),
-            )
-        )
+        placement = Placement(members=pairs[:, 0], on_sides=True, account=name)
+        site = Site(f"contacts.{name}", placement, values, mesh, section)
+        terms.append(read_contact(problem.contacts[name], site, paired_nodes(mesh, pairs)))
     for number, term in enumerate(problem.terms, 1):
         expect(term, Term, f"terms[{number}]")
-        (stores if term.capacity else terms).append(_own_form(term, f"terms[{number}]", mesh, values))
-    accounts = [*problem.boundaries, *(term.account for term in terms if not isinstance(term, ContactTerm))]
+        (capacities if term.capacity else terms).append(_user_form(term, f"terms[{number}]", mesh, values))
+    # A term that only moves heat within the body, as a contact does, has no place in the balance.
+    accounts = [*problem.boundaries, *(term.account for term in terms if not term.conserves)]
     model = Model(
         mesh=mesh,
-        section=conditions.section,
+        section=section,
         terms=tuple(terms),
-        capacities=tuple(stores),
-        dirichlet=tuple(fixed),
+        capacities=tuple(capacities),
+        dirichlet=tuple(dirichlet),
         initial=tuple(materials.initial),
         schedule=None if problem.time is None else read_schedule(problem.time, values),
         probes={
@@ -91,26 +87,24 @@ def build_model(problem: Problem) -> Model:
             for name, point in problem.probes.items()
         },
         accounts=tuple(name for name in dict.fromkeys(accounts) if name is not None),
-        hand_sized=len(mesh.cells) <= 16,
+        hand_sized=len(mesh.cells) <= _HAND_SIZED,
         absolute_zero=values.absolute_zero,
         penalty=_penalty(problem, values),
         quadrature=_quadrature(problem.quadrature),
         warnings=(),
     )
-    values.reach = reachable(model)
-    notes += [*materials.warnings, *shared_facets(problem, mesh), *fixed_points(fixed, mesh)]
-    notes += [*section_in_the_wrong_unit(section, mesh), *unseen_by_the_mesh(model)]
+    values.temperature_range = a_priori_range(model)
+    warnings += [*materials.warnings, *shared_facets(problem, mesh), *fixed_points(dirichlet, mesh)]
+    warnings += [*section_in_the_wrong_unit(section, mesh), *unseen_by_the_mesh(model)]
     if problem.time is not None and model.schedule is not None:
-        notes += [note for table in values.tables for note in coverage_warnings(table, model.schedule.end)]
-        notes += unseen_by_the_steps(model) if problem.time.breakpoints is None else ()
-    return replace(model, warnings=tuple(dict.fromkeys(notes)))
+        warnings += [note for table in values.tables for note in coverage_warnings(table, model.schedule.end)]
+        warnings += unseen_by_the_steps(model) if problem.time.breakpoints is None else ()
+    return replace(model, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def check_complete(model: Model) -> None:
     """Every cell must conduct, and in a transient store heat."""
-    conducting = [
-        t for t in model.terms if isinstance(t, ConductionTerm | UserForm) and t.matrix_coefficients is not None
-    ]
+    conducting = [term for term in model.terms if term.carries_flux]
     _check_covered(model.mesh, conducting, "conductivity")
     if model.schedule is not None:
         _check_covered(model.mesh, model.capacities, "heat_capacity (or density and specific_heat)")
@@ -159,15 +153,16 @@ def _section(problem: Problem, values: Values) -> Section:
     return Section(depth, Coefficient.uniform("faces", 2.0) if is_plate else given.get("perimeter"), revolved)
 
 
-def _own_form(term: Term, key: str, mesh: Mesh, values: Values) -> UserForm:
+def _user_form(term: Term, key: str, mesh: Mesh, values: Values) -> UserFormOperator:
     if not isinstance(term.form, BilinearForm if term.capacity else BilinearForm | LinearForm):
         raise InputError(f"{key}: the form must be a skfem.BilinearForm{'' if term.capacity else ' or LinearForm'}")
     if term.boundary is not None and term.region != "all":
         raise InputError(f"{key}: give either a region or a boundary")
     place = (term.region, key, "region") if term.boundary is None else (term.boundary, key, "boundary")
-    return UserForm(
+    return UserFormOperator(
         form=term.form,
         key=key,
+        boundary=term.boundary,
         members=group(mesh, *place),
         on_sides=term.boundary is not None,
         account=term.name or term.boundary,

@@ -9,8 +9,8 @@ from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
 from heatcases.mesh.interfaces import interface
 from heatcases.mesh.mesh import Mesh
-from heatcases.physics.operator import ConductionTerm, Operator
-from heatcases.problem.coefficients.coefficient import EvaluationPoints
+from heatcases.physics.operator import Operator
+from heatcases.problem.coefficients.coefficient import ROOM_TEMPERATURE, EvaluationPoints
 from heatcases.problem.coefficients.values import is_list
 from heatcases.problem.groups import group
 from heatcases.problem.problem import Problem
@@ -25,7 +25,7 @@ def contact_sides(problem: Problem, mesh: Mesh) -> dict[str, Array]:
         if len(names) != 2 or names[0] == names[1]:
             raise InputError(f"{key}: must be the names of two different regions, not {between!r:.60}")
         cells = {region: mask(group(mesh, region, key, "region"), len(mesh.cells)) for region in names}
-        # Where they overlap, the later holds; of two groups that are not listed, the smaller.
+        # Where they overlap, the one listed later takes precedence; of two groups that are not listed, the smaller.
         listed = [region for region in problem.regions if region != "all"]
         under, over = sorted(names, key=lambda r: (listed.index(r) if r in listed else -1, -cells[r].sum()))
         cells[under] &= ~cells[over]
@@ -50,10 +50,10 @@ def typical_conductivity(mesh: Mesh, terms: Iterable[Operator], absolute_zero: f
     """Each cell's, at room temperature: enough to tell an insulator from a conductor. NaN where it is not known."""
     conductivity = np.full(len(mesh.cells), np.nan)
     for term in terms:
-        if isinstance(term, ConductionTerm):
+        if (tensor := term.conductivity_tensor) is not None:
             at = EvaluationPoints(
-                mesh.nodes[mesh.cells[term.members]].mean(axis=1).T, 0.0, np.array(absolute_zero + 293.15)
+                mesh.nodes[mesh.cells[term.members]].mean(axis=1).T, 0.0, np.array(absolute_zero + ROOM_TEMPERATURE)
             )
-            diagonal = [row[axis].function(at) for axis, row in enumerate(term.conductivity)]
+            diagonal = [row[axis].function(at) for axis, row in enumerate(tensor)]
             conductivity[term.members] = sum(diagonal) / len(diagonal)
     return conductivity

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
+from heatcases.fem.section import Section
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import BOTH, faces_held, is_one_sided
-from heatcases.model.boundaries import Conditions
+from heatcases.physics.capacity import CapacityOperator
+from heatcases.physics.conduction import ConductionOperator
+from heatcases.physics.convection import read_convection
 from heatcases.physics.enthalpy import Enthalpy, melting
-from heatcases.physics.operator import CapacityTerm, ConductionTerm, Load, Operator
+from heatcases.physics.operator import Operator
+from heatcases.physics.site import Placement, Site
+from heatcases.physics.source import LoadOperator, even_load
 from heatcases.problem.coefficients.coefficient import ANY, NOT_NEGATIVE, POSITIVE, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.values import TEMPERATURE, Values, is_list
 from heatcases.problem.problem import Convection, Problem, Region
@@ -35,8 +40,22 @@ class Materials:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Materials:
-    values, result = conditions.values, Materials()
+class _Body(NamedTuple):
+    mesh: Mesh
+    section: Section
+    values: Values
+
+    @property
+    def is_plate(self) -> bool:
+        """Whether the body has two faces. A revolved line is a disk or a pipe wall, and so has."""
+        return self.mesh.dimension + self.section.axisymmetric == 2
+
+    def site(self, key: str, placement: Placement) -> Site:
+        return Site(key, placement, self.values, self.mesh, self.section)
+
+
+def read_materials(problem: Problem, mesh: Mesh, section: Section, values: Values) -> Materials:
+    body, result = _Body(mesh, section, values), Materials()
     # Reading every region first reports a bad value even where a later region hides it.
     given = {name: _read(region, f"regions.{name}", values, mesh.dimension) for name, region in problem.regions.items()}
     default = problem.time and problem.time.initial
@@ -66,24 +85,26 @@ def read_materials(problem: Problem, mesh: Mesh, conditions: Conditions) -> Mate
             sensible = ["heat_capacity"] if "heat_capacity" in material else ["density", "specific_heat"]
             for factors, melting_range in [([material[key] for key in sensible], None), *_latent(material, owner)]:
                 enthalpy = Enthalpy(factors, float(datum), values.absolute_zero)
-                result.capacities.append(CapacityTerm(members=cells, enthalpy=enthalpy, melting_range=melting_range))
+                result.capacities.append(
+                    CapacityOperator(members=cells, enthalpy=enthalpy, melting_range=melting_range)
+                )
     heating = {name: key for name in order for key in _HEATING if key in given[name]}
-    heated = _uncovered_faces(list(heating), conditions)
-    cooled = _uncovered_faces([name for name in order if "convection" in given[name]], conditions)
+    heated = _uncovered_faces(list(heating), body)
+    cooled = _uncovered_faces([name for name in order if "convection" in given[name]], body)
     for name, keys in given.items():
         terms: dict[str, list[Operator]] = {}
         if "conductivity" in keys:
             terms["conductivity"] = _conduction(keys["conductivity"], conducting.get(name, []))
         if name in heating:
-            terms[heating[name]] = _supply(heating[name], keys[heating[name]], name, heated[name], conditions)
+            terms[heating[name]] = _load(heating[name], keys[heating[name]], name, heated[name], body)
         if "convection" in keys:
-            terms["convection"] = _convection(keys["convection"], name, cooled[name], conditions)
+            terms["convection"] = _convection(keys["convection"], name, cooled[name], body)
         for key, own in terms.items():
             result.terms += own
             if not own and name != "all":
                 result.warnings.append(f"regions.{name}.{key} has no effect: later regions cover all of its cells")
-    result.warnings += _replaced_heating(heating, conditions)
-    result.warnings += _faces_of_rods(list(cooled), conditions)
+    result.warnings += _replaced_heating(heating, body)
+    result.warnings += _faces_of_rods(list(cooled), body)
     return result
 
 
@@ -91,56 +112,66 @@ def _conduction(conductivity: tuple[tuple[Coefficient, ...], ...], parts: list[A
     if not parts:
         return []
     cells = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
-    return [ConductionTerm(members=cells, conductivity=conductivity)]
+    return [ConductionOperator(members=cells, conductivity=conductivity)]
 
 
-def _supply(key: str, value: Coefficient, name: str, uncovered: Array, conditions: Conditions) -> list[Operator]:
+def _load(key: str, value: Coefficient, name: str, uncovered: Array, body: _Body) -> list[Operator]:
     """A source or a power cannot be halved between faces, so a region keeps it only where it keeps all its faces."""
-    kept = (uncovered == _faces(name, conditions)).all(axis=1)
-    cells = np.sort(conditions.mesh.regions[name][kept])
+    kept = (uncovered == _faces(name, body)).all(axis=1)
+    cells = np.sort(body.mesh.regions[name][kept])
     if not len(cells):
         return []
-    return [Load(members=cells, intensity=value if key == "source" else conditions.spread(value, cells, sides=False))]
+    if key == "source":
+        return [LoadOperator(members=cells, intensity=value)]
+    return [even_load(value, body.site(value.key, Placement(members=cells)))]
 
 
-def _convection(convection: Convection, name: str, uncovered: Array, conditions: Conditions) -> list[Operator]:
+def _convection(convection: Convection, name: str, uncovered: Array, body: _Body) -> list[Operator]:
     """One term for the cells where the region keeps both faces, and one for those where it keeps one."""
-    counts, terms = uncovered.sum(axis=1), []
+    key, counts, terms = f"regions.{name}.convection", uncovered.sum(axis=1), []
     for count in (2, 1):
-        cells = np.sort(conditions.mesh.regions[name][counts == count])
-        if len(cells):
-            terms.append(conditions.convection_off_faces(convection, name, cells, share=count / len(BOTH)))
+        cells = np.sort(body.mesh.regions[name][counts == count])
+        if not len(cells):
+            continue
+        if body.section.faces is None and body.mesh.dimension == 1:
+            raise InputError(f"{key}: needs the rod's perimeter; give model.perimeter")
+        if body.section.faces is None:
+            raise InputError(f"{key}: only a rod or a flat plate has faces of its own; put it on a boundary")
+        placement = Placement(
+            members=cells, through_faces=True, face_share=count / len(BOTH), account=f"{name} (convection)"
+        )
+        terms.append(read_convection(convection, body.site(key, placement)))
     return terms
 
 
-def _faces(name: str, conditions: Conditions) -> Array:
+def _faces(name: str, body: _Body) -> Array:
     """A mask (the region's cell, face) of what the region holds. Only in a plate can that be less than all."""
-    held = faces_held(conditions.mesh, name)
-    return held if conditions.is_plate else np.ones_like(held)
+    held = faces_held(body.mesh, name)
+    return held if body.is_plate else np.ones_like(held)
 
 
-def _uncovered_faces(names: list[str], conditions: Conditions) -> dict[str, Array]:
+def _uncovered_faces(names: list[str], body: _Body) -> dict[str, Array]:
     """For each region, a mask (its cell, face) of what it holds and no later one of `names` does."""
-    mesh, uncovered = conditions.mesh, {}
+    mesh, uncovered = body.mesh, {}
     covered = np.zeros((len(mesh.cells), len(BOTH)), dtype=bool)
     for name in reversed(names):
-        cells, held = mesh.regions[name], _faces(name, conditions)
+        cells, held = mesh.regions[name], _faces(name, body)
         uncovered[name] = held & ~covered[cells]
         covered[cells] |= held
     return uncovered
 
 
-def _replaced_heating(heating: dict[str, str], conditions: Conditions) -> Iterator[str]:
+def _replaced_heating(heating: dict[str, str], body: _Body) -> Iterator[str]:
     """A heater on one face looks as if it should add to the heat that the plate itself makes.
 
     `heating` has the key, source or power, of each region that gives one, in the order in which they take effect.
     """
-    mesh, names = conditions.mesh, list(heating)
+    mesh, names = body.mesh, list(heating)
     for place, later in enumerate(names):
         if is_one_sided(mesh, later):
-            one_face = mesh.regions[later][~_faces(later, conditions).all(axis=1)]
+            one_face = mesh.regions[later][~_faces(later, body).all(axis=1)]
             for earlier in names[:place]:
-                both_faces = mesh.regions[earlier][_faces(earlier, conditions).all(axis=1)]
+                both_faces = mesh.regions[earlier][_faces(earlier, body).all(axis=1)]
                 if np.isin(one_face, both_faces).any():
                     yield (
                         f"regions.{later}.{heating[later]} takes the place of regions.{earlier}.{heating[earlier]} "
@@ -148,9 +179,9 @@ def _replaced_heating(heating: dict[str, str], conditions: Conditions) -> Iterat
                     )
 
 
-def _faces_of_rods(names: list[str], conditions: Conditions) -> Iterator[str]:
+def _faces_of_rods(names: list[str], body: _Body) -> Iterator[str]:
     for name in names:
-        if is_one_sided(conditions.mesh, name) and not conditions.is_plate:
+        if is_one_sided(body.mesh, name) and not body.is_plate:
             yield (
                 f"regions.{name}.convection acts on the whole of model.perimeter, though the file's surface {name} "
                 "is on one side of its elements"

@@ -12,7 +12,6 @@ from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.subcells import DEGREE
 from heatcases.model.model import Model
 from heatcases.model.warnings import UNCOVERED, rough_position
-from heatcases.physics.operator import Load, UserForm
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 
 # Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.
@@ -27,16 +26,18 @@ def unseen_by_the_mesh(model: Model) -> Iterator[str]:
     at_own_points = [
         (coefficient, body) for coefficient in (model.section.depth, model.section.faces) if coefficient is not None
     ]
-    at_own_points += [(held.temperature, Extent(mesh, held.sides, True, absolute_zero)) for held in model.dirichlet]
+    at_own_points += [
+        (condition.temperature, Extent(mesh, condition.sides, True, absolute_zero)) for condition in model.dirichlet
+    ]
     for term in model.terms:
         extent = model.extent(term)
         if not term.subdivides:
             at_own_points += [(coefficient, extent) for coefficient in term.coefficients]
             continue
-        for coefficient in term.coefficients if isinstance(term, Load | UserForm) else ():
+        for coefficient in term.coefficients if term.prescribes_heat else ():
             yield from _only_sampled(coefficient, extent)
-        if isinstance(term, Load):
-            yield from _misses_its_group(term.intensity, extent, model.schedule.end if model.schedule else 0.0)
+        if term.load_intensity is not None:
+            yield from _misses_its_group(term.load_intensity, extent, model.schedule.end if model.schedule else 0.0)
     at_own_points += [
         (coefficient, model.extent(term)) for term in model.capacities for coefficient in term.coefficients
     ]
@@ -50,7 +51,7 @@ def unseen_by_the_mesh(model: Model) -> Iterator[str]:
 def unseen_by_the_steps(model: Model) -> Iterator[str]:
     assert model.schedule is not None
     coefficients = [
-        *(held.temperature for held in model.dirichlet),
+        *(condition.temperature for condition in model.dirichlet),
         *(coefficient for term in model.terms for coefficient in term.coefficients),
     ]
     for coefficient in coefficients:

@@ -6,8 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from heatcases.arrays import Array, mask
+from heatcases.fem.constraints import DirichletCondition
+from heatcases.fem.section import Section
 from heatcases.mesh.mesh import Mesh
-from heatcases.model.model import DirichletCondition, Section
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.problem.problem import Boundary, Problem
 
@@ -26,11 +27,11 @@ def mesh_notes(problem: Problem) -> Iterator[str]:
         )
 
 
-def fixed_points(fixed: list[DirichletCondition], mesh: Mesh) -> Iterator[str]:
-    for boundary in fixed:
+def fixed_points(dirichlet: list[DirichletCondition], mesh: Mesh) -> Iterator[str]:
+    for boundary in dirichlet:
         if mesh.dimension > 1 and not len(boundary.sides):
-            held = mask(boundary.nodes, len(mesh.nodes))[mesh.cells]
-            if not held[:, mesh.kind.facet_nodes].all(axis=2).any():
+            prescribed = mask(boundary.dofs, len(mesh.nodes))[mesh.cells]
+            if not prescribed[:, mesh.kind.facet_nodes].all(axis=2).any():
                 yield (
                     f"boundaries.{boundary.name} fixes the temperature at points or along a line, where any heat that "
                     "passes depends on the size of the cells; give it an area, unless it only sets the level"

@@ -1,277 +1,228 @@
-"""The terms of the heat equation. Each says which forms it is made of, and with what coefficients.
+"""What every term of the heat equation offers to the rest of the program.
 
-The heat that a term takes out of the nodes is `matrix` times the temperatures, less `load`. Its derivative is
-`matrix` plus `tangents`.
+The semi-discrete equation is dE(T)/dt + R(T, t) = 0. E is the heat stored at each node, in J. The residual R is the
+heat that leaves each node, in W, and is a sum over operators.
+
+An `Operator` states one term, and never changes. Its `discretise` gives a `DiscreteOperator`, which a solver asks for
+the residual and the Jacobian. Code outside this package reads their traits, and never asks for their class.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, ClassVar, Self
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import ClassVar, TypeAlias
 
 import numpy as np
-from skfem import BilinearForm
+from scipy.sparse import csr_array
 
 from heatcases.arrays import Array
-from heatcases.errors import InputError
+from heatcases.fem.element_arrays import ElementArrays, nodal_sum
+from heatcases.fem.integrals import Assembler, Integral
 from heatcases.fem.integrand import Integrand
+from heatcases.fem.weak_form import WeakForm, variables_of
+from heatcases.mesh.batches import CellBatch
 from heatcases.physics import forms
 from heatcases.physics.enthalpy import Enthalpy
-from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints, Unphysical
+from heatcases.physics.kirchhoff import Potential
+from heatcases.physics.timed_load import TimedLoad
+from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 
-STEFAN_BOLTZMANN = 5.670374419e-8
-NO_BOUNDS = (np.inf, -np.inf)
+# The lowest and the highest temperatures to which a term could drive the body; the maximum principle uses them.
+TemperatureRange: TypeAlias = tuple[float, float]
+DRIVES_NOWHERE: TemperatureRange = (np.inf, -np.inf)
+DRIVES_ANYWHERE: TemperatureRange = (-np.inf, np.inf)
+
+Tensor: TypeAlias = tuple[tuple[Coefficient, ...], ...]  # one entry, or a square matrix
+
+# List this among a term's coefficients if the term is nonlinear in itself, as radiation is. `at.T` is then given.
+OWN_TEMPERATURE = Coefficient("T", lambda at: at.T, frozenset("T"))
 
 
-def _exchange(coefficient: Any) -> Integrand:
+def mass_form(coefficient: Array | float) -> Integrand:
+    """c u v: a Robin term, a mass matrix, or the tangent of a load."""
     return Integrand(forms.exchange, {"coefficient": coefficient})
 
 
-def _supply(intensity: Any) -> Integrand:
+def load_form(intensity: Array | float) -> Integrand:
+    """q v, where q is the heat that enters: in W/m³ in cells, or in W/m² on sides."""
     return Integrand(forms.supply, {"density": intensity})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Operator:
-    members: Array  # cells, or sides
-    on_sides: bool = False
-    through_faces: bool = False  # acts on a rod's perimeter or a plate's two faces, not on its section
-    face_share: float = 1.0  # with `through_faces`: 0.5 where it acts on only one of a plate's two faces
+class Operator(WeakForm):
+    """A term of the weak form, with its physical traits. Each default is safe for a term of which nothing is known."""
+
     account: str | None = None  # its name among the heat flows; None counts as a source
 
-    role: ClassVar[str] = "convection"  # the matrix that a textbook would put it in
-    conserves: ClassVar[bool] = False  # it only moves heat from node to node
+    conserves: ClassVar[bool] = False  # it only moves heat between nodes: its rows and columns sum to zero
+    symmetric: ClassVar[bool] = True  # its `tangents` are; if not, a preconditioner is built without them
+
+    def discretise(self, assembler: Assembler) -> DiscreteOperator:
+        return DiscreteOperator(self, assembler)
+
+    # The range of temperatures.
+
+    def drives_towards(self, at: EvaluationPoints) -> TemperatureRange:
+        """The temperatures to which the term could drive the body, as the coefficients stand at these points."""
+        if (ambient := self.ambient_temperature) is not None:
+            values = ambient(at)
+            return float(np.min(values)), float(np.max(values))
+        return DRIVES_NOWHERE if self.conserves else DRIVES_ANYWHERE
+
+    def a_priori_range(self) -> TemperatureRange:
+        """The same over the whole run, as far as it can be told before solving."""
+        if (ambient := self.ambient_temperature) is not None:
+            return known_range(ambient)
+        return DRIVES_NOWHERE if self.conserves else DRIVES_ANYWHERE
+
+    # What the term is made of. None means that it has no such thing.
 
     @property
-    def matrix_coefficients(self) -> tuple[Coefficient, ...] | None:
-        """What the matrix is made of, or None if there is no matrix."""
+    def ambient_temperature(self) -> Coefficient | None:
+        """The temperature of the surroundings, if heat always flows from the warmer of them and the body."""
         return None
 
     @property
-    def load_coefficients(self) -> tuple[Coefficient, ...] | None:
-        return None
-
-    @property
-    def coefficients(self) -> tuple[Coefficient, ...]:
-        return (*(self.matrix_coefficients or ()), *(self.load_coefficients or ()))
-
-    @cached_property
-    def variables(self) -> frozenset[str]:
-        return variables_of(self.coefficients)
-
-    @property
-    def melts(self) -> bool:
-        """Whether this is latent heat."""
+    def prescribes_heat(self) -> bool:
+        """Whether it is a source or a flux (a Neumann condition), rather than an exchange with something."""
         return False
 
     @property
-    def subdivides(self) -> bool:
-        """Whether cells are divided where the coefficients are too fine for them, as for all that brings heat.
+    def load_intensity(self) -> Coefficient | None:
+        """q, if the term is the load q v."""
+        return None
 
-        It would not help a conductivity: across a thin layer, the mean over a cell is not what conducts.
-        """
-        return self.load_coefficients is not None
+    @property
+    def conductivity_tensor(self) -> Tensor | None:
+        return None
 
-    def restricted(self, kept: Array) -> Self:
-        """The same term on some of its members."""
-        return replace(self, members=self.members[kept])
+    @property
+    def stored_enthalpy(self) -> Enthalpy | None:
+        return None
 
-    def matrix(self, at: EvaluationPoints) -> Integrand:
+    @property
+    def latent_range(self) -> tuple[float, float] | None:
+        """The melting range, if the term is latent heat."""
+        return None
+
+    @property
+    def opposite_nodes(self) -> Array | None:
+        """(side, node): for a term across a contact, the node that faces each node of each side."""
+        return None
+
+    # The heat flux.
+
+    @property
+    def carries_flux(self) -> bool:
+        """Whether it has a `flux`. Every cell needs such a term."""
+        return False
+
+    def flux(self, batch: CellBatch, at: EvaluationPoints, gradient: Array) -> Array:
+        """(axis, cell, point): the heat flux in W/m², given ∇T in K/m."""
         raise NotImplementedError
 
-    def load(self, at: EvaluationPoints) -> Integrand:
-        raise NotImplementedError
+    # Words for the hand calculation.
 
-    def tangents(self, at: EvaluationPoints, gradient: Array) -> list[Integrand]:
-        return []
-
-    def bounds(self, at: EvaluationPoints) -> tuple[float, float]:
-        """The lowest and highest temperatures to which this term could drive the body."""
-        return NO_BOUNDS
-
-
-def variables_of(coefficients: tuple[Coefficient, ...] | None) -> frozenset[str]:
-    return frozenset().union(*(coefficient.variables for coefficient in coefficients or ()))
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ConductionTerm(Operator):
-    conductivity: tuple[tuple[Coefficient, ...], ...]  # one entry, or a matrix
-
-    role = "conductivity"
-    conserves = True
+    def textbook_matrix(self, assembler: Assembler) -> str:
+        """The matrix in which a textbook would put the term: "conductivity", "convection" or "capacity"."""
+        return "convection"
 
     @property
-    def matrix_coefficients(self) -> tuple[Coefficient, ...]:
-        return tuple(entry for row in self.conductivity for entry in row)
-
-    def _tensor(self, entries: list[Any]) -> Array:
-        stacked = np.array(np.broadcast_arrays(*entries, np.zeros((1, 1)))[:-1])
-        return stacked.reshape(len(self.conductivity), -1, *stacked.shape[1:])
-
-    def matrix(self, at: EvaluationPoints) -> Integrand:
-        entries = [coefficient(at) for coefficient in self.matrix_coefficients]
-        if len(entries) == 1:
-            return Integrand(forms.conduction, {"conductivity": entries[0]})
-        tensor = self._tensor(entries)
-        self._check(np.moveaxis(tensor, (0, 1), (-2, -1)))
-        return Integrand(forms.anisotropic_conduction, {"conductivity": tensor})
-
-    def _check(self, tensors: Array) -> None:
-        key, error = self.matrix_coefficients[0].key, Unphysical if "T" in self.variables else InputError
-        if np.abs(tensors - tensors.swapaxes(-1, -2)).max() > 1e-12 * np.abs(tensors).max():
-            raise error(f"{key}: the matrix must be symmetric")
-        try:
-            np.linalg.cholesky(tensors)
-        except np.linalg.LinAlgError:
-            raise error(f"{key}: must be positive definite, or heat would flow from cold to hot") from None
-
-    def flux(self, at: EvaluationPoints, gradient: Array) -> Array:
-        return -self._times([coefficient(at) for coefficient in self.matrix_coefficients], gradient)
-
-    def _times(self, entries: list[Any], gradient: Array) -> Array:
-        return entries[0] * gradient if len(entries) == 1 else (self._tensor(entries) * gradient).sum(axis=1)
-
-    def tangents(self, at: EvaluationPoints, gradient: Array) -> list[Integrand]:
-        slopes = [coefficient.slope(at) for coefficient in self.matrix_coefficients]
-        return [Integrand(forms.conduction_change, {"flux_slope": self._times(slopes, gradient)})]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Load(Operator):
-    """A source in cells, or a flux through sides."""
-
-    intensity: Coefficient
+    def label(self) -> str:
+        """Where the user wrote the term."""
+        return self.coefficients[0].key
 
     @property
-    def load_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.intensity,)
-
-    def load(self, at: EvaluationPoints) -> Integrand:
-        return _supply(self.intensity(at))
-
-    def tangents(self, at: EvaluationPoints, gradient: Array) -> list[Integrand]:
-        return [_exchange(-self.intensity.slope(at))]
-
-    def bounds(self, at: EvaluationPoints) -> tuple[float, float]:
-        intensity = self.intensity(at)
-        return -np.inf if np.min(intensity) < 0 else np.inf, np.inf if np.max(intensity) > 0 else -np.inf
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Surroundings(Operator):
-    ambient: Coefficient
-
-    def bounds(self, at: EvaluationPoints) -> tuple[float, float]:
-        ambient = self.ambient(at)
-        return float(np.min(ambient)), float(np.max(ambient))
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class RobinTerm(Surroundings):
-    h: Coefficient
+    def common_factor(self) -> tuple[str, tuple[Coefficient, ...]] | None:
+        """The name of what multiplies the integrals of the shape functions, and the coefficients that it is made of."""
+        return None
 
     @property
-    def matrix_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.h,)
+    def nonlinearity(self) -> str:
+        """Why a nonlinear term is nonlinear."""
+        stated = [own.key for own in self.coefficients if "T" in own.variables and own is not OWN_TEMPERATURE]
+        return f"{stated[0] if stated else self.label.rpartition('.')[0]} depends on T"
+
+
+class DiscreteOperator:
+    """An operator on a mesh. Its residual is A T − F + V(T, t), in W at each node.
+
+    A and F are constant, so the solver assembles them once, and adds them to those of the other operators. V is the
+    part that `varies`. The methods take the nodal temperatures, and the time in seconds.
+    """
+
+    potential: Potential | None = None  # Kirchhoff's potential, if the residual is linear in one
+
+    def __init__(self, operator: Operator, assembler: Assembler) -> None:
+        self.operator, self.integral, self.conserves = operator, Integral(assembler, operator), operator.conserves
+        self.matrix_varies = _varies(operator.matrix_coefficients)
+        self._load_varies = _varies(operator.load_coefficients)
+        self.varies = self.matrix_varies or self._load_varies
+        # The time stepper integrates such a load over each step, and does not merely sample it.
+        self.timed_load: TimedLoad | None = None
+        if operator.prescribes_heat and "t" in operator.variables:
+            self.timed_load = TimedLoad(self.integral, self._separated_load())
 
     @property
-    def load_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.h, self.ambient)
+    def has_constant_matrix(self) -> bool:
+        return self.operator.matrix_coefficients is not None and not self.matrix_varies
 
-    def matrix(self, at: EvaluationPoints) -> Integrand:
-        return _exchange(self.h(at))
+    def _separated_load(self) -> tuple[Integral, Coefficient] | None:
+        """The integral of f, and the coefficient g, if the term is a load f(x) g(t)."""
+        return None
 
-    def load(self, at: EvaluationPoints) -> Integrand:
-        return _supply(self.h(at) * self.ambient(at))
+    def constant_matrices(self) -> Iterator[ElementArrays]:
+        """A, in W/K, as element matrices."""
+        return self.integral.matrices() if self.has_constant_matrix else iter(())
 
-    def tangents(self, at: EvaluationPoints, gradient: Array) -> list[Integrand]:
-        return [_exchange(self.h.slope(at) * (at.T - self.ambient(at)))]
+    def constant_load(self) -> Array | None:
+        """F, in W."""
+        return None if self.operator.load_coefficients is None or self._load_varies else self.integral.nodal_loads()
 
+    def residual(self, temperature: Array, time: float) -> Array:
+        """V, in W."""
+        residual = nodal_sum(self.integral.actions(temperature, time) if self.matrix_varies else (), len(temperature))
+        if self._load_varies:
+            residual -= (self.timed_load or self.integral.nodal_loads)(temperature, time)
+        return residual
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class RadiationTerm(Surroundings):
-    emissivity: Coefficient
-    absolute_zero: float
+    def jacobian(self, temperature: Array, time: float, exact: bool) -> Iterator[ElementArrays | csr_array]:
+        """dV/dT in W/K, in parts whose sparsity never changes. Unless `exact`, a symmetric matrix near it will do."""
+        with_tangents = "T" in self.operator.variables and (exact or self.operator.symmetric)
+        return self.integral.jacobians(temperature, time, self.matrix_varies, with_tangents)
 
-    @property
-    def load_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.emissivity, self.ambient, Coefficient("T", lambda at: at.T, frozenset("T")))
+    def dense_jacobian(self, temperature: Array, time: float) -> Callable[[Array], Array] | None:
+        """The product with what `jacobian` leaves out of dV/dT, for a term that couples too many nodes to be sparse."""
+        return None
 
-    def _black_body(self, at: EvaluationPoints) -> Any:
-        # T|T|³ keeps rising through 0 K, so an iterate that strays there is drawn back, not to a mirror solution.
-        own, ambient = at.T - self.absolute_zero, self.ambient(at) - self.absolute_zero
-        return STEFAN_BOLTZMANN * (ambient**4 - own * np.abs(own) ** 3)
-
-    def load(self, at: EvaluationPoints) -> Integrand:
-        return _supply(self.emissivity(at) * self._black_body(at))
-
-    def tangents(self, at: EvaluationPoints, gradient: Array) -> list[Integrand]:
-        slope = 4 * STEFAN_BOLTZMANN * np.abs(at.T - self.absolute_zero) ** 3
-        return [_exchange(self.emissivity(at) * slope - self.emissivity.slope(at) * self._black_body(at))]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ContactTerm(Operator):
-    """Exchange on the jump in temperature between each side's nodes and their `paired_nodes`."""
-
-    conductance: Coefficient
-    paired_nodes: Array
-
-    conserves = True
-
-    @property
-    def matrix_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.conductance,)
-
-    def restricted(self, kept: Array) -> Self:
-        return replace(self, members=self.members[kept], paired_nodes=self.paired_nodes[kept])
-
-    def matrix(self, at: EvaluationPoints) -> Integrand:
-        return _exchange(self.conductance(at))
+    def drives_towards(self, temperature: Array, time: float) -> Iterator[TemperatureRange]:
+        """The temperatures to which the term could now drive the body: a range for each part of it."""
+        if self.timed_load is not None:
+            yield range_of_load(cools=self.timed_load.cools, heats=self.timed_load.heats)
+            return
+        for _, _, at in chain(self.integral.points(temperature, time), self.integral.fine_points(temperature, time)):
+            yield self.operator.drives_towards(at)
+            if not self.operator.variables:
+                return
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CapacityTerm(Operator):
-    """Its load is the heat stored, and its matrix the derivative of that."""
-
-    enthalpy: Enthalpy
-    melting_range: tuple[float, float] | None = None  # if this is latent heat
-
-    role = "capacity"
-
-    @property
-    def melts(self) -> bool:
-        return self.melting_range is not None
-
-    @property
-    def matrix_coefficients(self) -> tuple[Coefficient, ...]:
-        return self.enthalpy.coefficients
-
-    def matrix(self, at: EvaluationPoints) -> Integrand:
-        return _exchange(self.enthalpy.capacity(at))
-
-    def load(self, at: EvaluationPoints) -> Integrand:
-        return _supply(self.enthalpy(at))
+def _varies(coefficients: tuple[Coefficient, ...] | None) -> bool:
+    return bool(variables_of(coefficients) & {"t", "T"})
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class UserForm(Operator):
-    """A user's form, which scikit-fem itself assembles."""
+def range_of_load(*, cools: bool, heats: bool) -> TemperatureRange:
+    """A load that heats sets no upper limit to the temperature, and one that cools no lower limit."""
+    return -np.inf if cools else np.inf, np.inf if heats else -np.inf
 
-    form: Any
-    named: Mapping[str, Coefficient]
-    key: str
 
-    @property
-    def matrix_coefficients(self) -> tuple[Coefficient, ...] | None:
-        return tuple(self.named.values()) if isinstance(self.form, BilinearForm) else None
-
-    @property
-    def load_coefficients(self) -> tuple[Coefficient, ...] | None:
-        return None if isinstance(self.form, BilinearForm) else tuple(self.named.values())
-
-    def matrix(self, at: EvaluationPoints) -> Integrand:
-        return Integrand(self.form, {name: coefficient(at) for name, coefficient in self.named.items()})
-
-    load = matrix
+def known_range(coefficient: Coefficient) -> tuple[float, float]:
+    """The least and greatest values of a constant, or of a table over time. Any other could take any value."""
+    if not coefficient.variables:
+        return coefficient(NOWHERE), coefficient(NOWHERE)
+    is_table = coefficient.exact_slope is not None
+    if coefficient.variables != {"t"} or not is_table:
+        return DRIVES_ANYWHERE
+    values = coefficient(EvaluationPoints(NOWHERE.x, np.array(coefficient.kinks("t", np.zeros(0)))))
+    return float(values.min()), float(values.max())

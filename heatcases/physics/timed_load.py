@@ -1,13 +1,12 @@
-"""Loads that depend on time, as heat at the nodes."""
+"""A load that depends on time, as heat at the nodes."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.fem.integrals import ElementArrays, Integral, nodal_sum
-from heatcases.physics.operator import Load
+from heatcases.fem.element_arrays import ElementArrays, nodal_sum
+from heatcases.fem.integrals import Integral
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 
 _REMEMBERED_TIMES = 4  # a step reads its start, its end and a time between, each more than once
@@ -20,16 +19,17 @@ class TimedLoad:
     for each time, and its amplitudes are the watts at the nodes.
     """
 
-    def __init__(self, integral: Integral, account: int) -> None:
-        self.term, self.account, self._integral = integral.term, account, integral
+    def __init__(self, integral: Integral, separated: tuple[Integral, Coefficient] | None) -> None:
+        """`separated` holds the integral of f and the coefficient g, if the load is written as f(x) g(t)."""
+        self.term, self._integral = integral.term, integral
         self.key = next(coefficient.key for coefficient in self.term.coefficients if "t" in coefficient.variables)
         self.heats = self.cools = False  # at some place, and some time that has been read
         self.in_time: Coefficient | None = None  # g
-        self._size = len(integral.model.mesh.nodes)
+        self._size = len(integral.assembler.mesh.nodes)
         self._remembered: dict[float, Array] = {}
-        if isinstance(self.term, Load) and (factors := _factors(self.term.intensity)) is not None:
-            in_space, self.in_time = factors
-            blocks = list(Integral(integral.model, replace(self.term, intensity=in_space)).loads())
+        if separated is not None:
+            in_space, self.in_time = separated
+            blocks = list(in_space.loads())
             self._shape, self._signs = nodal_sum(blocks, self._size), _signs(blocks)
 
     def __call__(self, temperature: Array, time: float) -> Array:
@@ -68,10 +68,6 @@ class TimedLoad:
 
     def _note_signs(self, signs: Array) -> None:
         self.heats, self.cools = self.heats or signs.max() > 0, self.cools or signs.min() < 0
-
-
-def _factors(intensity: Coefficient) -> tuple[Coefficient, Coefficient] | None:
-    return (Coefficient.uniform(intensity.key, 1.0), intensity) if intensity.variables == {"t"} else intensity.factors
 
 
 def _signs(blocks: list[ElementArrays]) -> Array:

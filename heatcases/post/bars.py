@@ -9,7 +9,6 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.mesh.locate import locate
 from heatcases.mesh.refinement.uniform import departures
-from heatcases.physics.operator import CapacityTerm
 from heatcases.post.resolution import crossing_times, narrow_cells, near
 from heatcases.post.singularities import endless_flows
 from heatcases.post.solution import Solution
@@ -47,7 +46,7 @@ class Comparison:
         # What one halving leaves of the error: at the worst singularity, and where all is smooth.
         settling = len(changes) > 1 and changes[0].max() > 100 * noise
         slowest, fastest = float(changes[1].max() / changes[0].max()) if settling else 0.0, 4.0**-first.mesh.order
-        melts = any(term.melts for term in first._model.capacities)
+        melts = first._model.melts
         # A front, which moves from node to node, settles no more evenly than a sliver does.
         if melts or (first._load_doubt and changes[-1].max() < _SLIVER * first._range):
             slowest = min(slowest, 0.9)
@@ -122,11 +121,7 @@ def _beside_a_front(solution: Solution, cells: Array, change: Array) -> Array:
     A node stays at the melting point until all of its latent heat is in, so a probe can read that on every mesh alike.
     """
     mesh, extra = solution.mesh, np.zeros(len(cells))
-    ranges = [
-        term.melting_range
-        for term in solution._model.capacities
-        if isinstance(term, CapacityTerm) and term.melting_range
-    ]
+    ranges = [term.latent_range for term in solution._model.capacities if term.latent_range]
     for row, cell in enumerate(cells):
         around = mask(mesh.cells[cell], len(mesh.nodes))[mesh.cells].any(axis=1)
         temperatures = solution.temperature[mesh.cells[around]]

@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from heatcases.arrays import Array, mask
-from heatcases.fem.integrals import ElementArrays, Integral, nodal_sum
+from heatcases.fem.element_arrays import ElementArrays, nodal_sum
 from heatcases.mesh.batches import CellBatch, cell_batches
-from heatcases.physics.operator import ContactTerm, Operator
+from heatcases.physics.operator import Operator
 from heatcases.post.flux import conducting, flux_of
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
+from heatcases.solvers.equation import CAPACITY_ALONE
 from heatcases.solvers.system import State, System
 
 
@@ -18,11 +19,9 @@ class Flows:
 
     def __init__(self, system: System) -> None:
         self._system, self._model, self._comm = system, system.model, system.comm
-        self._held = np.flatnonzero(system.held)
+        self._prescribed = system.space.prescribed
         self._rows = [self._model.accounts.index(fixed.name) for fixed in self._model.dirichlet]
-        claims = sum(
-            (1 * mask(fixed.nodes, system.size) for fixed in self._model.dirichlet), np.zeros(system.size, int)
-        )
+        claims = sum((1 * mask(fixed.dofs, system.size) for fixed in self._model.dirichlet), np.zeros(system.size, int))
         self._shared = claims > 1
         self.meeting = self._comm.any(self._shared.any())  # whether fixed boundaries share any node
         # Where two fixed boundaries cover the same facet, its heat is the later one's.
@@ -36,17 +35,17 @@ class Flows:
     @cached_property
     def _shares(self) -> Array:
         """(boundary, fixed node): each node's heat goes to its boundaries in proportion to their facets at it."""
-        mesh, shares = self._model.mesh, np.zeros((len(self._rows), len(self._held)))
+        mesh, shares = self._model.mesh, np.zeros((len(self._rows), len(self._prescribed)))
         for number, (row, fixed, sides) in enumerate(zip(shares, self._model.dirichlet, self._sides, strict=True), 1):
             blocks = [
                 ElementArrays(p.nodes, p.dx @ (p.tabulation.values**2).T)
                 for p in cell_batches(mesh, sides, 4, sides=True)
             ]
             # Of two sets of bare nodes, the later takes it all.
-            earlier = mask(fixed.nodes, self._system.size)[self._held]
+            earlier = mask(fixed.dofs, self._system.size)[self._prescribed]
             shares[: number - 1, earlier] *= shares[: number - 1, earlier] > 1e-200
             row[earlier] = np.maximum(
-                self._comm.scatter_add(nodal_sum(blocks, self._system.size))[self._held][earlier], 1e-200
+                self._comm.scatter_add(nodal_sum(blocks, self._system.size))[self._prescribed][earlier], 1e-200
             )
         return shares / shares.sum(axis=0)
 
@@ -90,7 +89,7 @@ class Flows:
             )
             for term, batch, areas in facets
         )
-        return (self._comm.scatter_add(nodal_sum(blocks, self._system.size)) * self._shared)[self._held]
+        return (self._comm.scatter_add(nodal_sum(blocks, self._system.size)) * self._shared)[self._prescribed]
 
     def now(self, state: State, lapse: float = 0.0) -> tuple[Array, float]:
         """The flows of each account and of the sources, and the rate of storing, in watts.
@@ -98,7 +97,9 @@ class Flows:
         A fixed temperature's rate of change is taken over the `lapse` before now, in seconds, or after it if negative.
         """
         storing = self._storing(state, lapse) if self._system.capacity else np.zeros(self._system.size)
-        totals = self.by_account(state.supplied, (state.residual + storing)[self._held]) + self.exchanged(state)
+        totals = self.by_account(
+            state.supplied, self._system.space.reactions(state.residual + storing)
+        ) + self.exchanged(state)
         return totals, self._comm.sum(storing)
 
     def balance_warnings(self, state: State, totals: Array) -> list[str]:
@@ -120,19 +121,18 @@ class Flows:
 
     def contacts(self, state: State) -> dict[str, float]:
         flows = {}
-        for term in self._model.terms:
-            if isinstance(term, ContactTerm) and term.account is not None:
-                blocks = Integral(self._model, term).actions(state.temperature, state.time)
-                flows[term.account] = self._comm.sum(
-                    np.array([values[:, : values.shape[1] // 2].sum() for _, values in blocks])
-                )
+        for term, _ in self._model.contacts:
+            actions = self._model.integral(term).actions(state.temperature, state.time)
+            leaving_the_first_side = [values[:, : values.shape[1] // 2].sum() for _, values in actions]
+            flows[str(term.account)] = self._comm.sum(np.array(leaving_the_first_side))
         return flows
 
     def _storing(self, state: State, lapse: float) -> Array:
         """Capacity times ∂T/∂t at each node, with ∂T/∂t from the equation itself."""
-        system, free = self._system, self._system.free
+        system, space = self._system, self._system.space
         earlier = min(state.time - lapse, np.nextafter(state.time, 0)) if lapse > 0 else state.time - lapse
-        rate = (state.temperature - system.imposed(state.temperature, earlier)) / (state.time - earlier)
-        capacity, comm = system.matrix(state, 1.0, 0.0), self._comm
-        rate[free] = comm.solve_capacity(capacity, free, -(state.residual + comm.scatter_add(capacity @ rate))[free])
+        rate = (state.temperature - system.constrained(state.temperature, earlier)) / (state.time - earlier)
+        capacity, comm = system.jacobian(state, CAPACITY_ALONE), self._comm
+        rhs = -space.restrict(state.residual + comm.scatter_add(capacity @ rate))
+        rate += space.prolong(comm.solve_capacity(capacity, space, rhs))
         return comm.scatter_add(capacity @ comm.ghost_update(rate))

@@ -3,16 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from skfem import BilinearForm
 
 from heatcases.arrays import Array, frozen, row_keys
-from heatcases.fem.basis import flux_of_form
 from heatcases.fem.integrals import at_points
 from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.topology import chunks
 from heatcases.model.model import Model
-from heatcases.physics.operator import ConductionTerm, Operator, UserForm
+from heatcases.physics.operator import Operator
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.parallel.communicator import SERIAL, Communicator
 
@@ -25,21 +23,13 @@ class Flux(NamedTuple):
 
 
 def conducting(model: Model) -> list[Operator]:
-    """The terms that may carry a flux: conduction, and users' bilinear forms over cells."""
-    return [
-        term
-        for term in model.terms
-        if isinstance(term, ConductionTerm)
-        or (isinstance(term, UserForm) and isinstance(term.form, BilinearForm) and not term.on_sides)
-    ]
+    """The terms that carry a heat flux, such as conduction."""
+    return [term for term in model.terms if term.carries_flux]
 
 
 def flux_of(term: Operator, batch: CellBatch, temperature: Array, time: float) -> Array:
     """(axis, cell, point), of one of the `conducting` terms."""
-    at, gradient = at_points(batch, term, temperature, time), batch.gradient(temperature)
-    return (
-        term.flux(at, gradient) if isinstance(term, ConductionTerm) else flux_of_form(term.matrix(at), batch, gradient)
-    )
+    return term.flux(batch, at_points(batch, term, temperature, time), batch.gradient(temperature))
 
 
 def heat_flux(

@@ -11,7 +11,6 @@ from heatcases.errors import InputError
 from heatcases.mesh.locate import locate
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.model import Model
-from heatcases.physics.operator import ContactTerm
 from heatcases.problem.groups import group
 from heatcases.problem.problem import Problem
 
@@ -28,12 +27,12 @@ def jump_warnings(model: Model, temperature: Array) -> list[str]:
 def on_contacts(model: Model, temperature: Array, points: Array) -> Iterator[tuple[int, str]]:
     """The row of each point, in the mesh's unit, that lies on a contact; and the two temperatures there, in words."""
     mesh = model.mesh
-    for term in model.terms:
-        if isinstance(term, ContactTerm) and len(points):
+    for term, opposite_nodes in model.contacts:
+        if len(points):
             # The cells along the contact's first side, with the second side's temperatures on that facet.
-            cells = mesh.cells[term.members // mesh.facets_per_cell]
+            cells = mesh.cells[term.cells(mesh)]
             other = temperature.copy()
-            other[mesh.side_nodes(term.members)] = temperature[term.paired_nodes]
+            other[mesh.side_nodes(term.members)] = temperature[opposite_nodes]
             found = locate(Mesh(mesh.nodes, cells, mesh.kind), points * mesh.scale, reach=0.0)
             on_contact = mask(mesh.side_nodes(term.members).ravel(), len(temperature))
             rows = np.flatnonzero(found.cells >= 0)

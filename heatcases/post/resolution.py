@@ -14,7 +14,7 @@ from heatcases.fem.subdivision.features import Feature
 from heatcases.mesh.subcells import bounding_boxes
 from heatcases.model.model import Model
 from heatcases.model.warnings import rough_position
-from heatcases.physics.operator import CapacityTerm, ConductionTerm
+from heatcases.physics.operator import Operator
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.system import System
 
@@ -23,7 +23,7 @@ _NEAR = 0.75  # of a cell's longest side: how far around it a feature spoils the
 
 def load_warnings(system: System, features: Iterable[Feature]) -> Iterator[str]:
     """One of each kind for each load, whichever process of a communicator met its cause."""
-    rules = system.model.fine_rules.values()
+    rules = system.model.assembler.fine_rules.values()
     doubts = {rule.coefficients[0].key: rule.doubt for rule in rules if rule.doubt > PROMISED}
     found = system.comm.all_gather(({feature.key: _whereabouts(system.model, feature) for feature in features}, doubts))
     for key, place in ChainMap(*(places for places, _ in found)).items():
@@ -48,23 +48,23 @@ def crossing_times(model: Model, cells: Array, temperature: float) -> Array:
     """The time that heat takes to cross each of these cells, h²/α, in seconds; NaN where users' forms hide it."""
     mesh = model.mesh
     conductivity, capacity = np.full(len(cells), np.nan), np.full(len(cells), np.nan)
-    for term in (*model.terms, *model.capacities):
-        own = (
-            mask(term.members, len(mesh.cells))[cells]
-            if isinstance(term, ConductionTerm | CapacityTerm) and not term.melts
-            else None
-        )
-        if own is not None and own.any():
-            at = EvaluationPoints(
-                mesh.nodes[mesh.cells[cells[own]]].mean(axis=1).T, 0.0, np.full(own.sum(), temperature)
-            )
-            if isinstance(term, ConductionTerm):
-                diagonal = [row[axis].function(at) + 0 * at.T for axis, row in enumerate(term.conductivity)]
-                conductivity[own] = np.min(diagonal, axis=0)
-            else:
-                capacity[own] = np.prod(
-                    [coefficient.function(at) + 0 * at.T for coefficient in term.coefficients], axis=0
-                )
+
+    def centres(term: Operator) -> tuple[Array, EvaluationPoints]:
+        """A mask of those of the cells on which the term acts, and their centres."""
+        own = mask(term.members, len(mesh.cells))[cells]
+        positions = mesh.nodes[mesh.cells[cells[own]]].mean(axis=1).T
+        return own, EvaluationPoints(positions, 0.0, np.full(own.sum(), temperature))
+
+    for term in model.terms:
+        if (tensor := term.conductivity_tensor) is not None:
+            own, at = centres(term)
+            if own.any():
+                conductivity[own] = np.min([row[axis].function(at) + 0 * at.T for axis, row in enumerate(tensor)], 0)
+    for term in model.capacities:
+        if term.stored_enthalpy is not None and not term.latent_range:
+            own, at = centres(term)
+            if own.any():
+                capacity[own] = np.prod([factor.function(at) + 0 * at.T for factor in term.coefficients], axis=0)
     with np.errstate(all="ignore"):
         return np.ptp(mesh.nodes[mesh.cells[cells]], axis=1).max(axis=1) ** 2 * capacity / conductivity
 

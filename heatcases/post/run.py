@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from time import perf_counter
 from types import MappingProxyType
 from typing import Any
@@ -29,7 +28,8 @@ from heatcases.solvers.nonlinear.newton import Newton
 from heatcases.solvers.parallel.communicator import SERIAL, Communicator
 from heatcases.solvers.steady import penalty_warnings, solve_steady
 from heatcases.solvers.system import State, System
-from heatcases.solvers.time.integrator import March, Refinement
+from heatcases.solvers.time.integrator import Refinement, TimeIntegrator
+from heatcases.solvers.time.runge_kutta import Step
 
 Progress = Callable[[str, float | None], None]
 
@@ -82,7 +82,7 @@ class Run:
             self.part = comm.distribute(model)
             self._model = model or self.part.model
             self.system = System(self.part.model, comm)
-            self.newton, self._flows = Newton(self.system, cache or PreconditionerCache()), Flows(self.system)
+            self.newton, self._flows = Newton(self.system, cache), Flows(self.system)
         self._problem = problem or Problem(mesh=self._model.mesh)
         self._seconds["mesh"] = self._problem.mesh.seconds
 
@@ -127,34 +127,41 @@ class Run:
         )
 
     def saved_solutions(self) -> Iterator[Solution]:
-        """Marches a transient, and yields its solution at each saved time."""
+        """Integrate a transient, and yield its solution at each saved time."""
         assert self._model.schedule is not None
+        end = self._model.schedule.end
         with self._timed("solve"):
             probes, sudden = self._watch_probes()
             recorder = self._recorder = Recorder(self.system, self._flows, probes, sudden)
-            march = March(self.newton, partial(self._progress, "Stepping"), recorder.step, self._refinement)
-        saves = iter(march)
+            integrator = TimeIntegrator(self.newton, self._refinement)
+
+        def on_step(step: Step, is_saved: bool) -> None:
+            recorder.step(step, is_saved)
+            self._progress("Stepping", step.interval.end / end)
+
+        saves = integrator.run(on_step)
         while True:
             with self._timed("solve"):
                 if (saved := next(saves, None)) is None:
                     return
-                heat = self._flows.by_account(saved.supplied, saved.through_fixed) + recorder.exchanged
+                now = saved.now
+                heat = self._flows.by_account(now.supplied, now.reactions) + recorder.exchanged
                 energy = Energy(self._named(heat), float(heat[-1]), saved.stored, float(heat.sum() - saved.stored))
-                if saved.time == self._model.schedule.end:
-                    self._warnings += _lost_energy(energy, self._comm.sum(np.abs(saved.state.stored)))
-                flows = self._flows.now(saved.state, _LAPSE * (saved.last_length if saved.time else -saved.last_length))
-                recorder.saved(saved.state, saved.time, flows[0])
+                if now.time == end:
+                    self._warnings += _lost_energy(energy, self._comm.sum(np.abs(now.state.stored)))
+                flows = self._flows.now(now.state, _LAPSE * (now.last_length if now.time else -now.last_length))
+                recorder.saved(now.state, now.time, flows[0])
                 solution = self._solution(
-                    saved.state,
+                    now.state,
                     flows,
-                    [*march.warnings(), *sudden.warnings()],
-                    time=saved.time,
-                    steps=saved.steps,
+                    [*integrator.warnings(), *sudden.warnings()],
+                    time=now.time,
+                    steps=now.steps,
                     energy=energy,
-                    _time_tolerance=march.tolerance,
-                    _range=saved.span,
+                    _time_tolerance=integrator.controller.tolerance,
+                    _range=now.limits[1] - now.limits[0],
                     _bounds=saved.allowed,
-                    _last_kink=saved.last_kink,
+                    _last_kink=now.last_kink,
                 )
             yield solution
 
@@ -171,7 +178,7 @@ class Run:
         whole, cells, typical = comm.all_gather(found)[0]
         probes = (whole[:, self.part.nodes] @ diags_array(1.0 * comm.owned(self.system.size))).tocsr()
         # A probe on a fixed temperature is right on any mesh.
-        free = comm.all_reduce(abs(probes) @ (1.0 * ~self.system.held)) > 1e-9
+        free = comm.all_reduce(abs(probes) @ (1.0 * ~self.system.space.is_prescribed)) > 1e-9
         own = {name: np.flatnonzero(self.part.cells == cell) for name, cell in zip(model.probes, cells, strict=True)}
         watched = {
             name: int(rows[0]) for (name, rows), kept in zip(own.items(), free, strict=True) if kept and len(rows)
@@ -192,7 +199,7 @@ class Run:
         imbalance = float(totals.sum() - storing)
         if not transient:
             warnings = [*warnings, *self._flows.balance_warnings(state, totals)]
-        rules = part.model.fine_rules.values()
+        rules = part.model.assembler.fine_rules.values()
         features = [own._replace(cells=part.cells[own.cells]) for rule in rules for own in rule.features()]
         warnings = [*load_warnings(self.system, features), *warnings]
         if comm.rank == 0:

@@ -20,7 +20,7 @@ def endless_flows(solution: Solution) -> dict[str, str]:
         first, second = model.dirichlet[index], model.dirichlet[other]
         covered = np.concatenate([fixed.sides for fixed in model.dirichlet[index + 1 :]])
         own = mesh.side_nodes(np.setdiff1d(first.sides, covered)).ravel()
-        shared = second.nodes[(mask(own, len(mesh.nodes)) & off_axis)[second.nodes]]
+        shared = second.dofs[(mask(own, len(mesh.nodes)) & off_axis)[second.dofs]]
         if len(shared):
             at = EvaluationPoints(mesh.nodes[shared].T, solution.time or 0.0)
             jumps = np.abs(first.temperature(at) - second.temperature(at)) + np.zeros(len(shared))

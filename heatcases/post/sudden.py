@@ -12,7 +12,7 @@ from heatcases.arrays import Array
 from heatcases.model.warnings import rough_position
 from heatcases.post.resolution import crossing_times
 from heatcases.solvers.system import System
-from heatcases.solvers.time.integrator import Step
+from heatcases.solvers.time.runge_kutta import Step
 
 # Heat that has spread this share of the distance between nodes, squared, leaves a surface some 10 % off or more.
 _FOURIER = 0.25
@@ -61,7 +61,7 @@ class SuddenChanges:
         judged[-1] |= saved
 
         start, final = (np.array([step.stages[i].temperature for step in steps])[:, self._nodes] for i in (0, -1))
-        ages = np.multiply.outer([step.length for step in steps], 1 / self._memories)
+        ages = np.multiply.outer([step.interval.length for step in steps], 1 / self._memories)
         kept, gained = np.exp(-ages), -np.expm1(-ages) / ages * (final - start)[:, None]
         for row, end in enumerate(ends):
             self._changes = kept[row] * self._changes + gained[row]

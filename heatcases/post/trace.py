@@ -9,7 +9,7 @@ from heatcases.arrays import Array
 from heatcases.post.flows import Flows
 from heatcases.post.sudden import SuddenChanges
 from heatcases.solvers.system import State, System
-from heatcases.solvers.time.integrator import Step
+from heatcases.solvers.time.runge_kutta import Step
 from heatcases.solvers.time.schemes import SCHEMES
 
 # Steps are recorded some at a time, since on a small model recording one costs as much as solving it.
@@ -23,7 +23,7 @@ class Recorder:
         """`probes` takes this process's nodal values to its share of the probes' values."""
         assert system.model.schedule is not None
         self._system, self._flows, self._probes, self._sudden = system, flows, probes, sudden
-        self._scheme, self._held = SCHEMES[system.model.schedule.scheme], np.flatnonzero(system.held)
+        self._scheme = SCHEMES[system.model.schedule.scheme]
         self.times: list[float] = []
         self._rows: list[Array] = []  # the lowest and highest temperatures, the probes, the flows and the sources
         self.exchanged = np.zeros(len(system.model.accounts) + 1)  # `Flows.exchanged`, in joules since t = 0
@@ -31,10 +31,10 @@ class Recorder:
         self._waiting: list[Step] = []
         self._most_waiting = min(_MOST_WAITING, _MOST_WAITING_VALUES / system.comm.max(system.size))
 
-    def step(self, step: Step, end: float, saved: bool) -> None:
-        """Takes a step, the time of its end in seconds, and whether that time is saved."""
+    def step(self, step: Step, saved: bool) -> None:
+        """Take an accepted step, and whether its end is a saved time."""
         self._waiting.append(step)
-        self.times.append(end)
+        self.times.append(step.interval.end)
         if saved or len(self._waiting) >= self._most_waiting:
             steps, self._waiting = self._waiting, []
             limits = np.array([own.limits for own in steps])
@@ -51,16 +51,18 @@ class Recorder:
         """(step, account), in watts. The rate of storing comes from each step's own stages, which needs no solve."""
         flows = np.array([step.stages[-1].supplied for step in steps])
         if self._system.model.dirichlet:
-            stored = np.array([[stage.stored for stage in step.stages] for step in steps])[:, :, self._held]
-            residual = np.array([step.stages[-1].residual for step in steps])[:, self._held]
-            storing = self._scheme.end_slope @ (stored - stored[:, :1]) / np.array([[step.length] for step in steps])
+            reactions = self._system.space.reactions
+            stored = np.array([[reactions(stage.stored) for stage in step.stages] for step in steps])
+            residual = np.array([reactions(step.stages[-1].residual) for step in steps])
+            lengths = np.array([[step.interval.length] for step in steps])
+            storing = self._scheme.end_slope @ (stored - stored[:, :1]) / lengths
             flows = self._flows.by_account(flows.T, (residual + storing).T).T
         if not self._flows.meeting:
             return flows
         for row, step in enumerate(steps):
             for weight, stage in zip(self._scheme.stages[-1], step.stages, strict=True):
                 if weight:
-                    self.exchanged = self.exchanged + step.length * weight * self._exchanged(stage)
+                    self.exchanged = self.exchanged + step.interval.length * weight * self._exchanged(stage)
             flows[row] += self._exchanged(step.stages[-1])
         return flows
 

@@ -4,29 +4,29 @@ import numpy as np
 
 from heatcases.arrays import Array, mask
 from heatcases.errors import InputError
-from heatcases.fem.integrals import Integral
 from heatcases.mesh.topology import joined_by
 from heatcases.model.model import Model
-from heatcases.physics.operator import ContactTerm
 from heatcases.solvers.system import System
+
+_ROUND_OFF = 1e-12  # of the sizes in a row: a row sum below this is no exchange with the surroundings
 
 
 def check_determined(system: System, whole: Model | None, nodes: Array) -> None:
     """Each connected component needs a fixed temperature, or an exchange that depends on its temperature."""
-    exchange = system.exchange
-    anchored = system.held | (np.abs(exchange.sum(axis=1)) > 1e-12 * abs(exchange).sum(axis=1))
-    for part in system.varying:
-        if not part.integral.term.conserves:
-            for batch, _, _ in part.integral.points(None, 0.0):
+    robin = system.robin
+    anchored = system.space.is_prescribed | (np.abs(robin.sum(axis=1)) > _ROUND_OFF * abs(robin).sum(axis=1))
+    for operator in system.varying:
+        if not operator.conserves:
+            for batch, _, _ in operator.integral.points(None, 0.0):
                 anchored[batch.nodes] = True
     anchors = np.concatenate(system.comm.all_gather(nodes[anchored]))
     with system.comm.shared_errors():
-        if whole is not None:  # in a communicator, only the first process has it
-            _check_components(whole, anchors)
+        if whole is not None:  # under MPI, only the first rank has it
+            _check_components(whole, anchors, nodes[system.space.links()])
 
 
-def _check_components(model: Model, anchors: Array) -> None:
-    mesh, (count, component) = model.mesh, _components(model)
+def _check_components(model: Model, anchors: Array, tied: Array) -> None:
+    mesh, (count, component) = model.mesh, _components(model, tied)
     loose = ~mask(component[anchors], count)[component]
     if not loose.any():
         return
@@ -41,12 +41,13 @@ def _check_components(model: Model, anchors: Array) -> None:
     raise InputError(f"boundaries: nothing determines the temperature of {what}; {remedy}")
 
 
-def _components(model: Model) -> tuple[int, Array]:
-    """Nodes are joined by a cell, or by a contact that conducts."""
+def _components(model: Model, tied: Array) -> tuple[int, Array]:
+    """Nodes are joined by a cell, by a contact that conducts, or by a constraint; `tied` has the rows of the last."""
     count, component = model.mesh.topology.components
-    for term in model.terms:
-        if isinstance(term, ContactTerm):
-            links = [nodes[values.any(axis=(1, 2))] for nodes, values in Integral(model, term).matrices()]
-            count, merged = joined_by(component[np.vstack(links)], count)
-            component = merged[component]
+    groups = [tied] if len(tied) else []
+    for term, _ in model.contacts:
+        groups.append(np.vstack([dofs[values.any(axis=(1, 2))] for dofs, values in model.integral(term).matrices()]))
+    for joined in groups:
+        count, merged = joined_by(component[joined], count)
+        component = merged[component]
     return count, component

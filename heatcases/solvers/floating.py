@@ -18,7 +18,9 @@ _WEAK = 1e-11  # of the sum of the diagonal: an exchange this weak keeps only so
 
 def is_nearly_floating(system: System, matrix: csr_array, diagonal: Array) -> bool:
     comm = system.comm
-    return not comm.any(system.held.any()) and abs(comm.sum(matrix.data)) < _WEAK * comm.sum(np.abs(diagonal))
+    if comm.any(len(system.space.prescribed)):
+        return False
+    return abs(comm.sum(matrix.data)) < _WEAK * comm.sum(np.abs(diagonal))
 
 
 class Floating(Iterative):
@@ -27,12 +29,12 @@ class Floating(Iterative):
         system: System,
         matrix: csr_array,
         diagonal: Array,
-        drain: Array,
+        column_sums: Array,
         options: SolverOptions,
         cache: PreconditionerCache | None,
     ) -> None:
-        """`diagonal` is that of the matrix, and `drain` holds its true column sums."""
-        comm, free = system.comm, system.free
+        """`diagonal` is that of the matrix, and `column_sums` holds its true column sums."""
+        comm, free = system.comm, system.space.free
         ground = np.zeros(system.size)
         if comm.rank == comm.all_gather(len(free) > 0).index(True):
             node = free[diagonal[free].argmax()]
@@ -40,10 +42,10 @@ class Floating(Iterative):
         grounded = options._replace(
             symmetric_part=lambda: (options.symmetric_part() + diags_array(ground[free])).tocsr()
         )
-        self._comm, self._drain = comm, drain[free]
-        self._solver = comm.solver((matrix + diags_array(ground)).tocsr(), free, grounded, cache)
+        self._comm, self._column_sums = comm, system.space.restrict(column_sums)
+        self._solver = comm.solver((matrix + diags_array(ground)).tocsr(), system.space, grounded, cache)
         self._level = self._solver(ground[free])  # the field that a kelvin behind the ground gives: nearly 1 everywhere
-        self._loss = comm.dot(self._drain, self._level)
+        self._loss = comm.dot(self._column_sums, self._level)
         if not self._loss:
             raise Singular("the matrix is singular, so the temperatures are not determined")
 
@@ -53,4 +55,4 @@ class Floating(Iterative):
 
     def levelled(self, field: Array, heat: float) -> Array:
         """The field, raised or lowered until the body as a whole stores or loses this heat."""
-        return field + self._level * (heat - self._comm.dot(self._drain, field)) / self._loss
+        return field + self._level * (heat - self._comm.dot(self._column_sums, field)) / self._loss

@@ -1,88 +1,88 @@
-"""The heat that each node stores, consistent or lumped."""
+"""E(T), the heat that each node stores, and its derivative: the mass matrix, consistent or lumped."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from heatcases.arrays import Array
 from heatcases.fem.assembly import assemble
-from heatcases.fem.integrals import ElementArrays, Integral, lumped, nodal_sum
+from heatcases.fem.element_arrays import ElementArrays, lumped, nodal_sum
 from heatcases.model.model import Model
+from heatcases.physics.capacity import unit_capacity
 from heatcases.physics.enthalpy import Enthalpy
-from heatcases.physics.operator import CapacityTerm, Operator
-from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
+from heatcases.physics.operator import Operator
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.parallel.communicator import Communicator
 
 
-class CapacityOperator:
+class _NodalCapacity(NamedTuple):
+    """A capacity that depends on T, and is evaluated at the nodes."""
+
+    enthalpy: Enthalpy
+    melting_range: tuple[float, float] | None
+    nodes: Array
+    volumes: Array  # m³ that each node stands for
+
+
+class StoredHeat:
+    """The sum of a model's capacity operators. `mass_matrix`, in J/K, holds those that do not depend on T."""
+
     def __init__(self, model: Model, comm: Communicator) -> None:
         self._model, self._comm, self._size = model, comm, len(model.mesh.nodes)
-        self._lumped = model.schedule is not None and model.schedule.lumped
-        changing = [term for term in model.capacities if isinstance(term, CapacityTerm) and "T" in term.variables]
-        self.linear = not changing
-        blocks = (b for term in model.capacities if term not in changing for b in Integral(model, term).matrices())
-        self.constant: csr_array = (
-            diags_array(self._lump(blocks), format="csr") if self._lumped else assemble(blocks, self._size)
+        is_lumped = model.schedule is not None and model.schedule.lumped
+        nonlinear = [term for term in model.capacities if "T" in term.variables]
+        self.linear = not nonlinear
+        constant = (
+            own for term in model.capacities if term not in nonlinear for own in model.integral(term).matrices()
+        )
+        self.mass_matrix: csr_array = (
+            diags_array(self._lump(constant), format="csr") if is_lumped else assemble(constant, self._size)
         )
         # Latent heat is always kept at the nodes, where Newton's method can be told where its kinks are.
-        nodal = [term for term in changing if self._lumped or term.melts]
-        self._integrals = [Integral(model, term) for term in changing if term not in nodal]
-        self._nodal = [(term, *self._volumes(term)) for term in nodal]
-        self.melts = any(term.melts for term in changing)
-
-    def _lump(self, blocks: Iterator[ElementArrays]) -> Array:
-        return nodal_sum(map(lumped, blocks), self._size)
-
-    def _volumes(self, term: Operator) -> tuple[Array, Array]:
-        """A term's nodes, and the share of its volume that each one stands for."""
-        unit = CapacityTerm(members=term.members, enthalpy=Enthalpy([Coefficient.uniform("volume", 1.0)], 0.0, 0.0))
-        volumes = self._lump(Integral(self._model, unit).matrices())
-        nodes = np.flatnonzero(volumes)
-        return nodes, volumes[nodes]
-
-    def _at(self, nodes: Array, temperature: Array | None = None) -> EvaluationPoints:
-        return EvaluationPoints(
-            lambda: self._model.mesh.nodes[nodes].T, 0.0, None if temperature is None else temperature[nodes]
-        )
+        nodal = [term for term in nonlinear if is_lumped or term.latent_range]
+        self._integrals = [model.integral(term) for term in nonlinear if term not in nodal]
+        self._nodal = [self._at_the_nodes(term) for term in nodal]
 
     def heat(self, temperature: Array) -> Array:
-        heat = self.constant @ temperature
+        """E, in J at each node."""
+        heat = self.mass_matrix @ temperature
         for integral in self._integrals:
-            heat += nodal_sum(integral.loads(temperature), self._size)
-        for term, nodes, volumes in self._nodal:
-            heat[nodes] += volumes * term.enthalpy(self._at(nodes, temperature))
+            heat += integral.nodal_loads(temperature)
+        for enthalpy, _, nodes, volumes in self._nodal:
+            heat[nodes] += volumes * enthalpy(self._points(nodes, temperature))
         return heat
 
-    def capacities(self, temperature: Array) -> Iterator[ElementArrays]:
-        """What depends on temperature, and so is not in `constant`."""
+    def jacobian(self, temperature: Array) -> Iterator[ElementArrays | csr_array]:
+        """The parts of dE/dT, in J/K."""
+        yield self.mass_matrix
         for integral in self._integrals:
             yield from integral.matrices(temperature)
-        for term, nodes, volumes in self._nodal:
-            yield ElementArrays(
-                nodes[:, None], (volumes * term.enthalpy.capacity(self._at(nodes, temperature)))[:, None, None]
-            )
+        for enthalpy, _, nodes, volumes in self._nodal:
+            capacities = volumes * enthalpy.capacity(self._points(nodes, temperature))
+            yield ElementArrays(nodes[:, None], capacities[:, None, None])
 
-    def through_melting(self, temperature: Array, step: Array, diagonal: Array) -> Array | None:
-        """Newton's step with each node's change of heat kept, where it enters or leaves a melting range; else None.
+    @cached_property
+    def latent_capacities(self) -> dict[tuple[float, float], Array]:
+        """For each melting range, the capacity that latent heat gives each node within that range, in J/K."""
+        found: dict[tuple[float, float], Array] = {}
+        for enthalpy, melting_range, nodes, volumes in self._nodal:
+            if melting_range is not None:
+                middle = np.full(self._size, np.mean(melting_range))
+                capacities = found.setdefault(melting_range, np.zeros(self._size))
+                capacities[nodes] += volumes * enthalpy.capacity(self._points(nodes, middle))
+        return {melting_range: self._comm.scatter_add(own) for melting_range, own in found.items()}
 
-        `diagonal` is that of the matrix that gave the step, at these temperatures.
-        """
-        ranges: dict[tuple[float, float], Array] = {}
-        for term, nodes, volumes in self._nodal:
-            if term.melting_range:
-                middle = np.full(self._size, np.mean(term.melting_range))
-                latent = ranges.setdefault(term.melting_range, np.zeros(self._size))
-                latent[nodes] += volumes * term.enthalpy.capacity(self._at(nodes, middle))
-        result = None
-        for (low, high), latent in ranges.items():
-            latent = self._comm.scatter_add(latent)
-            before, after = (np.digitize(field, (low, high)) for field in (temperature, temperature + step))
-            nodes = np.flatnonzero((before != after) & (latent > 0))
-            if len(nodes):
-                own, mushy = temperature[nodes], before[nodes] == 1
-                ratio = latent[nodes] / np.maximum(diagonal[nodes] - mushy * latent[nodes], 1e-12 * latent[nodes])
-                heat = own + ratio * np.clip(own - low, 0, high - low) + (1 + mushy * ratio) * step[nodes]
-                result = step.copy() if result is None else result
-                result[nodes] = heat - ratio * np.clip((heat - low) / (1 + ratio), 0, high - low) - own
-        return result
+    def _lump(self, matrices: Iterable[ElementArrays]) -> Array:
+        return nodal_sum(map(lumped, matrices), self._size)
+
+    def _at_the_nodes(self, term: Operator) -> _NodalCapacity:
+        assert term.stored_enthalpy is not None
+        volumes = self._lump(self._model.integral(unit_capacity(term.members)).matrices())
+        nodes = np.flatnonzero(volumes)
+        return _NodalCapacity(term.stored_enthalpy, term.latent_range, nodes, volumes[nodes])
+
+    def _points(self, nodes: Array, temperature: Array) -> EvaluationPoints:
+        return EvaluationPoints(lambda: self._model.mesh.nodes[nodes].T, 0.0, temperature[nodes])

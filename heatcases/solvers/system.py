@@ -1,109 +1,100 @@
-"""The discrete heat equation: d(stored)/dt + outflow = 0 at every node whose temperature is free."""
+"""The semi-discrete heat equation, dE(T)/dt + R(T, t) = 0, assembled from a model's operators."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
-from heatcases.arrays import Array, mask
+from heatcases.arrays import Array
 from heatcases.fem.assembly import Pattern, assemble, by_differences
-from heatcases.fem.integrals import ElementArrays, Integral, moves_heat_only, nodal_sum
+from heatcases.fem.element_arrays import ElementArrays, nodal_sum
+from heatcases.fem.space import Space
 from heatcases.model.model import Model
-from heatcases.physics.kirchhoff import Potential, along_potentials, has_potential
-from heatcases.physics.operator import Load, Operator, UserForm, variables_of
-from heatcases.physics.timed_load import TimedLoad
-from heatcases.problem.coefficients.coefficient import EvaluationPoints
+from heatcases.physics.operator import DiscreteOperator
+from heatcases.solvers.equation import Equation
 from heatcases.solvers.parallel.communicator import SERIAL, Communicator
-from heatcases.solvers.stored_heat import CapacityOperator
+from heatcases.solvers.stored_heat import StoredHeat
+
+SOURCES = -1  # the account of the terms that have no name; it comes after those of `Model.accounts`
+# Conduction over the whole run, against a node's capacity. Past this, the round-off of one solve a step would show.
+_STIFF = 1e7
+
+_JacobianPart: TypeAlias = ElementArrays | csr_array
 
 
 class State(NamedTuple):
+    """The nodal temperatures at one time, with all that the equation makes of them."""
+
     temperature: Array
-    time: float
-    residual: Array  # W that the terms take from each node
-    supplied: Array  # W that the terms of each account bring in; the sources come last
-    stored: Array  # J at each node; empty in a steady problem
-
-
-class _Varying(NamedTuple):
-    integral: Integral
-    matrix: bool
-    load: Callable[[Array, float], Array] | None  # from the temperatures and the time to W at the nodes
-    account: int
+    time: float  # s
+    residual: Array  # R: the heat that leaves each node, in W
+    supplied: Array  # the heat that the terms of each account bring in, in W
+    stored: Array  # E: the heat at each node, in J; empty in a steady problem
 
 
 class System:
-    """What depends on neither time nor temperature is assembled once, here."""
+    """R = K T + H T − F + V(T, t). What depends on neither time nor temperature is assembled once, here.
+
+    Attributes:
+        conduction: K, the constant terms that only move heat about, in W/K.
+        robin: H, the other constant matrices, such as those of Robin conditions, in W/K.
+        load: F, the constant loads, in W.
+        varying: The operators that make up V.
+        capacity: E(T) and the mass matrix, or None in a steady problem.
+
+    Under MPI, each rank has the system of its own cells. Its matrices are that rank's share of the whole.
+    """
 
     def __init__(self, model: Model, comm: Communicator = SERIAL) -> None:
         self.model, self.comm = model, comm
         with comm.shared_errors():
-            self._assemble()
-
-    def _assemble(self) -> None:
-        model = self.model
-        self.size = size = len(model.mesh.nodes)
-        self.held = mask(np.concatenate([np.zeros(0, dtype=int), *(fixed.nodes for fixed in model.dirichlet)]), size)
-        self.free = np.flatnonzero((~self.held | (model.penalty > 0)) & self.comm.owned(size))
-        self.capacity = CapacityOperator(model, self.comm) if model.schedule is not None else None
-        self.linear = not any("T" in term.variables for term in model.terms) and (
-            not self.capacity or self.capacity.linear
-        )
-        self.exchange, self.load = csr_array((size, size)), np.zeros(size)
-        self.varying: list[_Varying] = []
-        self.timed_loads: list[TimedLoad] = []  # those of `varying` that are loads alone, and depend on time
-        self._loads = np.zeros(len(model.accounts) + 1)
-        self._drains = [csr_array((1, size)) for _ in self._loads]
+            constraints = (*model.dirichlet, *model.ties)
+            self.space = Space(model.mesh, constraints, model.penalty, comm.owned(len(model.mesh.nodes)))
+            self.size = self.space.size
+            self.capacity = None if model.schedule is None else StoredHeat(model, comm)
+            self.operators = [term.discretise(model.assembler) for term in model.terms]
+            self._assemble_constant_parts()
+        self.varying = [operator for operator in self.operators if operator.varies]
+        self.potentials = [operator.potential for operator in self.varying if operator.potential is not None]
+        self._varying_accounts = [self.account_of(operator) for operator in self.varying]
         self._patterns: dict[tuple[bool, bool, bool], Pattern] = {}
-        conducting = [term for term in model.terms if term.conserves and _constant(term.matrix_coefficients)]
-        self.conduction = assemble((block for term in conducting for block in Integral(model, term).matrices()), size)
-        for term in model.terms:
-            if term not in conducting and not has_potential(term):
-                self._add(term)
-        self._potentials = [Potential(model, term) for term in model.terms if has_potential(term)]
-        self._drain = vstack(self._drains, format="csr")
 
-    def _add(self, term: Operator) -> None:
-        integral = Integral(self.model, term)
-        account = -1 if term.account is None or term.conserves else self.model.accounts.index(term.account)
-        if _constant(term.matrix_coefficients):
-            blocks = list(integral.matrices())
-            matrix = assemble(blocks, self.size)
-            if isinstance(term, UserForm) and all(map(moves_heat_only, blocks)):
-                self.conduction += matrix
-            else:
-                self.exchange += matrix
-                self._drains[account] += csr_array(matrix.sum(axis=0)[None])
-        if _constant(term.load_coefficients):
-            load = nodal_sum(integral.loads(), self.size)
-            self.load += load
-            self._loads[account] += load.sum()
-        matrix_varies, load_varies = (
-            coefficients is not None and not _constant(coefficients)
-            for coefficients in (term.matrix_coefficients, term.load_coefficients)
-        )
-        if isinstance(term, Load | UserForm) and load_varies and "t" in term.variables:
-            self.timed_loads.append(TimedLoad(integral, account))
-            self.varying.append(_Varying(integral, False, self.timed_loads[-1], account))
-        elif matrix_varies or load_varies:
-            self.varying.append(
-                _Varying(integral, matrix_varies, integral.nodal_loads if load_varies else None, account)
-            )
+    def _assemble_constant_parts(self) -> None:
+        size, accounts = self.size, len(self.model.accounts) + 1
+        conserving = (operator for operator in self.operators if operator.conserves)
+        self.conduction = assemble((own for operator in conserving for own in operator.constant_matrices()), size)
+        self.robin, self.load = csr_array((size, size)), np.zeros(size)
+        # For each account, the sum of its load and the column sums of its matrix give the heat that it brings in.
+        self._load_sums, column_sums = np.zeros(accounts), [csr_array((1, size)) for _ in range(accounts)]
+        for operator in self.operators:
+            if operator.has_constant_matrix and not operator.conserves:
+                matrix = assemble(operator.constant_matrices(), size)
+                self.robin += matrix
+                column_sums[self.account_of(operator)] += csr_array(matrix.sum(axis=0)[None])
+            if (load := operator.constant_load()) is not None:
+                self.load += load
+                self._load_sums[self.account_of(operator)] += load.sum()
+        self._column_sums = vstack(column_sums, format="csr")
+
+    def account_of(self, operator: DiscreteOperator) -> int:
+        """The operator's place in `State.supplied`."""
+        name = operator.operator.account
+        return SOURCES if name is None or operator.conserves else self.model.accounts.index(name)
 
     @cached_property
-    def constant_matrix(self) -> bool:
-        return self.linear and not any(part.matrix for part in self.varying)
+    def linear(self) -> bool:
+        linear_capacity = self.capacity is None or self.capacity.linear
+        return linear_capacity and not any("T" in term.variables for term in self.model.terms)
 
     @cached_property
-    def delicate(self) -> bool:
-        """Whether conduction so outweighs capacity that its round-off would show, and solutions must be refined."""
-        if self.capacity is None or self.model.schedule is None or not self.linear:
-            return True
-        return self.comm.any(
-            (self.model.schedule.end * self.conduction.diagonal() > 1e7 * self.capacity.constant.diagonal()).any()
-        )
+    def has_constant_jacobian(self) -> bool:
+        return self.linear and not any(operator.matrix_varies for operator in self.varying)
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        return self.space.depends_on_time or any("t" in term.variables for term in self.model.terms)
 
     @cached_property
     def has_fronts(self) -> bool:
@@ -112,117 +103,111 @@ class System:
         return conducting or (self.capacity is not None and not self.capacity.linear)
 
     @cached_property
-    def depends_on_time(self) -> bool:
-        fixed = any("t" in fixed.temperature.variables for fixed in self.model.dirichlet)
-        return fixed or any("t" in term.variables for term in self.model.terms)
+    def needs_iteration(self) -> bool:
+        """False only for a linear transient in which one solve a stage is enough, with no iterative refinement."""
+        if self.capacity is None or self.model.schedule is None or not self.linear:
+            return True
+        conducted = self.model.schedule.end * self.conduction.diagonal()
+        return self.comm.any((conducted > _STIFF * self.capacity.mass_matrix.diagonal()).any())
 
-    def imposed(self, temperature: Array, time: float) -> Array:
-        """A copy, with the fixed temperatures of this time."""
-        temperature, nodes = temperature.copy(), self.model.mesh.nodes
+    def constrained(self, temperature: Array, time: float) -> Array:
+        """`Space.constrained`, on all ranks together."""
         with self.comm.shared_errors():
-            for fixed in self.model.dirichlet:
-                if len(fixed.nodes):
-                    temperature[fixed.nodes] = fixed.temperature(EvaluationPoints(nodes[fixed.nodes].T, time))
-        return temperature
+            return self.space.constrained(temperature, time)
 
     def evaluate(self, temperature: Array, time: float) -> State:
-        comm, delicate = self.comm, self.delicate
+        """The state at these nodal temperatures, and this time in seconds."""
+        comm, to_round_off = self.comm, self.needs_iteration
         with comm.shared_errors():
-            residual, supplied = self._residual(temperature, time, delicate)
-            stored = self.capacity.heat(temperature) if self.capacity else None
+            residual, supplied = self._residual(temperature, time, to_round_off)
+            stored = None if self.capacity is None else self.capacity.heat(temperature)
         heat = np.zeros(0) if stored is None else comm.scatter_add(stored)
         return State(temperature, time, comm.scatter_add(residual), comm.all_reduce(supplied), heat)
 
-    def _residual(self, temperature: Array, time: float, delicate: bool) -> tuple[Array, Array]:
-        residual = by_differences(self.conduction, temperature) if delicate else self.conduction @ temperature
+    def updated(self, state: State, correction: Array) -> State:
+        """The state after the unknowns change by `correction`, in kelvin."""
+        return self.evaluate(self.comm.ghost_update(state.temperature + self.space.prolong(correction)), state.time)
+
+    def _residual(self, temperature: Array, time: float, to_round_off: bool) -> tuple[Array, Array]:
+        residual = by_differences(self.conduction, temperature) if to_round_off else self.conduction @ temperature
         residual -= self.load
-        supplied = self._loads.copy()
-        if self.exchange.nnz:
-            residual += self.exchange @ temperature
-            supplied -= self._drain @ temperature
-        for potential in self._potentials:
-            residual += potential.residual(temperature)
-        for integral, matrix_varies, load, account in self.varying:
-            taken = nodal_sum(integral.actions(temperature, time) if matrix_varies else (), self.size)
-            if load is not None:
-                taken -= load(temperature, time)
-            residual += taken
-            supplied[account] -= 0.0 if integral.term.conserves else taken.sum()
+        supplied = self._load_sums.copy()
+        if self.robin.nnz:
+            residual += self.robin @ temperature
+            supplied -= self._column_sums @ temperature
+        for operator, account in zip(self.varying, self._varying_accounts, strict=True):
+            own = operator.residual(temperature, time)
+            residual += own
+            if not operator.conserves:
+                supplied[account] -= own.sum()
         return residual, supplied
 
-    def bent(self, temperature: Array, step: Array, diagonal: Array, weight: float) -> Array | None:
-        """Newton's step, corrected node by node for a sharp change of capacity or conductivity; else None."""
-        if self.capacity is not None and self.capacity.melts:
-            return self.capacity.through_melting(temperature, step, diagonal)
-        parts = [
-            (potential, weight * self.comm.scatter_add(potential.own_diagonal())) for potential in self._potentials
-        ]
-        return along_potentials(parts, temperature, step, diagonal) if parts and weight else None
+    def residual(self, state: State, equation: Equation) -> Array:
+        """G(T), at the unknowns."""
+        residual = equation.theta_dt * state.residual - equation.rhs
+        if equation.is_transient:
+            residual += equation.mass_coefficient * state.stored
+        if self.space.penalty:
+            residual += self.space.penalty * (state.temperature - self.constrained(state.temperature, state.time))
+        return self.space.restrict(residual)
+
+    def jacobian(self, state: State, equation: Equation, exact: bool = True) -> csr_array:
+        """dG/dT = m dE/dT + θΔt dR/dT, on all the DOFs. Unless `exact`, the operators give symmetric stand-ins."""
+        parts = self._jacobian_parts(state, equation, self.varying, exact)
+        if equation.theta_dt:
+            parts.insert(0, (equation.theta_dt, self.conduction))
+        if self.space.penalty:
+            penalised = self.space.is_prescribed & self.space.owned
+            parts.append((self.space.penalty, diags_array(1.0 * penalised, format="csr")))
+        matrices = [(factor, part) for factor, part in parts if not isinstance(part, ElementArrays)]
+        elements = [(factor, part) for factor, part in parts if isinstance(part, ElementArrays)]
+        if not elements:
+            scaled: list[csr_array] = [matrix if factor == 1 else factor * matrix for factor, matrix in matrices]
+            return sum((matrix for matrix in scaled[1:] if matrix.nnz), scaled[0])
+        key = (equation.is_transient, bool(equation.theta_dt), exact)
+        if key not in self._patterns:
+            self._patterns[key] = Pattern([own for _, own in matrices], [own.dofs for _, own in elements], self.size)
+        values = [factor * own.data for factor, own in matrices] + [factor * own.values for factor, own in elements]
+        return self._patterns[key].fill(values)
+
+    def _jacobian_parts(
+        self, state: State, equation: Equation, varying: list[DiscreteOperator], exact: bool
+    ) -> list[tuple[float, _JacobianPart]]:
+        """Factors and matrices whose products add up to the Jacobian, without K and with these varying operators."""
+        parts: list[tuple[float, _JacobianPart]] = []
+        if equation.theta_dt:
+            own = (part for operator in varying for part in operator.jacobian(state.temperature, state.time, exact))
+            parts += [(equation.theta_dt, part) for part in (self.robin, *own)]
+        if equation.is_transient:
+            assert self.capacity is not None
+            parts += [(equation.mass_coefficient, part) for part in self.capacity.jacobian(state.temperature)]
+        return parts
+
+    def dense_jacobians(self, state: State) -> list[Callable[[Array], Array]]:
+        """The products with the parts of dR/dT that are too dense for `jacobian`, on all the DOFs."""
+        products = (operator.dense_jacobian(state.temperature, state.time) for operator in self.varying)
+        return [product for product in products if product is not None]
+
+    def symmetric_jacobian(self, state: State, equation: Equation) -> csr_array:
+        """A symmetric matrix near the Jacobian, on the unknowns."""
+        matrix = self.space.reduce(self.jacobian(state, equation, exact=False))
+        return ((matrix + matrix.T) / 2).tocsr()
+
+    def jacobian_column_sums(self, state: State, equation: Equation) -> Array:
+        """The heat that the body as a whole stores or loses, for each kelvin by which one node warms.
+
+        Conduction's columns sum to zero, so it is left out, and its round-off with it.
+        """
+        exchanging = [operator for operator in self.varying if not operator.conserves]
+        sums = np.zeros(self.size)
+        for factor, part in self._jacobian_parts(state, equation, exchanging, exact=True):
+            if isinstance(part, ElementArrays):
+                sums += factor * nodal_sum([ElementArrays(part.dofs, part.values.sum(axis=1))], self.size)
+            else:
+                sums += factor * part.sum(axis=0)
+        return self.comm.scatter_add(sums)
 
     def peak(self, values: Array) -> tuple[float, int, str]:
-        """The greatest of these nodal values in the whole communicator, with its node's number and position."""
-        mesh, node = self.model.mesh, int(values.argmax())
-        return max(
-            self.comm.all_gather((float(values[node]), int(mesh.node_numbers[node]), mesh.position(mesh.nodes[node])))
-        )
-
-    def emphasis(self, temperature: Array) -> Array | float:
-        """Weights for the free nodes under which the residual is, as nearly as may be, the gradient of an energy."""
-        if not self._potentials:
-            return 1.0
-        weights = np.ones(self.size)
-        for potential in self._potentials:
-            potential.emphasise(temperature, weights)
-        return weights[self.free]
-
-    def matrix(self, state: State, inertia: float, weight: float, exact: bool = True) -> csr_array:
-        """The derivative of inertia * stored + weight * outflow with respect to the temperatures.
-
-        In a communicator it is this process's share, from its own cells.
-        """
-        constants, blocks = [], list[tuple[float, ElementArrays]]()
-        if weight:
-            constants += [(weight, self.conduction), (weight, self.exchange)]
-            constants += [(weight, part.derivative(state.temperature, exact)) for part in self._potentials]
-            blocks += [(weight, block) for block in self._derivatives(state, exact)]
-        if inertia:
-            assert self.capacity is not None
-            constants.append((inertia, self.capacity.constant))
-            blocks += [(inertia, block) for block in self.capacity.capacities(state.temperature)]
-        if self.model.penalty:
-            constants.append(
-                (self.model.penalty, diags_array(1.0 * (self.held & self.comm.owned(self.size)), format="csr"))
-            )
-        if not blocks:
-            first, *others = (matrix if factor == 1 else factor * matrix for factor, matrix in constants)
-            return sum((matrix for matrix in others if matrix.nnz), first)
-        key = (bool(inertia), bool(weight), exact)
-        if key not in self._patterns:
-            self._patterns[key] = Pattern([m for _, m in constants], [block.nodes for _, block in blocks], self.size)
-        values = [factor * matrix.data for factor, matrix in constants]
-        return self._patterns[key].fill(values + [factor * block.values for factor, block in blocks])
-
-    def drain(self, state: State, inertia: float, weight: float) -> Array:
-        """The column sums of `matrix`, without the round-off of conduction, whose columns sum to nothing.
-
-        They are the heat that the body as a whole stores or loses for each kelvin by which a node warms.
-        """
-        drain, blocks = weight * self.exchange.sum(axis=0), list[tuple[float, ElementArrays]]()
-        for part in self.varying:
-            if not part.integral.term.conserves:
-                own = part.integral.derivatives(state.temperature, state.time, part.matrix, True)
-                blocks += [(weight, block) for block in own]
-        if inertia:
-            assert self.capacity is not None
-            drain = drain + inertia * self.capacity.constant.sum(axis=0)
-            blocks += [(inertia, block) for block in self.capacity.capacities(state.temperature)]
-        sums = (ElementArrays(block.nodes, factor * block.values.sum(axis=1)) for factor, block in blocks)
-        return self.comm.scatter_add(drain + nodal_sum(sums, self.size))
-
-    def _derivatives(self, state: State, exact: bool) -> Iterator[ElementArrays]:
-        for part in self.varying:
-            yield from part.integral.derivatives(state.temperature, state.time, part.matrix, exact)
-
-
-def _constant(coefficients: tuple | None) -> bool:
-    return coefficients is not None and not variables_of(coefficients) & {"t", "T"}
+        """The greatest of these nodal values on any rank, with its node's number and position."""
+        dof = int(values.argmax())
+        return max(self.comm.all_gather((float(values[dof]), *self.space.describe(dof))))

@@ -22,7 +22,7 @@ from heatcases.post.run import Progress, Run, silent
 from heatcases.post.singularities import endless_flows
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Problem
-from heatcases.solvers.steady import STEADY
+from heatcases.solvers.equation import STEADY
 
 _SHARE = 0.7  # of the error, held by the cells that one round refines
 _MOST_ROUNDS = 60
@@ -44,9 +44,11 @@ class _Indicators:
         self.cells = np.ptp(change, axis=1)
         if coarse.probes and coarse.time is None:
             # Weighted by how much heat put in each cell would move the probes: a dual-weighted residual.
-            free, influence = run.system.free, np.zeros(run.system.size)
+            free, influence = run.system.space.free, np.zeros(run.system.size)
             signs = np.random.default_rng(0).uniform(0.5, 1, len(coarse.probes))
-            influence[free] = run.newton.solver(run.state, STEADY)((run.probes.T @ signs)[run.part.nodes[free]])
+            influence[free] = run.newton.jacobians.solver(run.state, STEADY)(
+                (run.probes.T @ signs)[run.part.nodes[free]]
+            )
             mesh = coarse.mesh
             roughness = np.ptp(departures(mesh, None, fine.mesh, run.part.in_user_order(influence)), axis=1)
             sizes = measures(mesh, np.arange(len(mesh.cells))) ** (1 - 2 / mesh.dimension)

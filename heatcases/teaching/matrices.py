@@ -9,29 +9,22 @@ from scipy.sparse import csr_array, diags_array
 from heatcases.arrays import Array
 from heatcases.errors import InputError, suggest
 from heatcases.fem.assembly import assemble
-from heatcases.fem.integrals import ElementArrays, Integral, lumped, moves_heat_only, nodal_sum
+from heatcases.fem.element_arrays import ElementArrays, lumped, nodal_sum
 from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.model.build import build_model, check_complete
-from heatcases.physics.operator import ContactTerm, Operator, RadiationTerm, UserForm
+from heatcases.physics.operator import Operator
 from heatcases.problem.problem import Problem
 from heatcases.solvers.nonlinear.newton import Newton
 from heatcases.solvers.steady import solve_steady
 from heatcases.solvers.system import System
 from heatcases.solvers.time.initial import start_of
+from heatcases.solvers.time.runge_kutta import Interval, Step
 from heatcases.solvers.time.schemes import SCHEMES
 from heatcases.solvers.time.stability import stable_step
-from heatcases.teaching.first_step import Step, first_step
+from heatcases.teaching.first_step import first_fixed_interval, first_step
 
 ELEMENT_STEPS = ("conductivity", "convection", "capacity", "load", "system")
 STEPS = (*ELEMENT_STEPS, "reduced", "reduced-load", "temperature")
-
-
-def _cause(term: Operator) -> str:
-    if isinstance(term, RadiationTerm):
-        return f"{term.emissivity.key.removesuffix('.emissivity')} goes as the fourth power of T"
-    if term.melts:
-        return "latent_heat makes the capacity depend on T"
-    return f"{next(coefficient.key for coefficient in term.coefficients if 'T' in coefficient.variables)} depends on T"
 
 
 class Matrices:
@@ -55,7 +48,7 @@ class Matrices:
         for term in (*self.model.terms, *self.model.capacities):
             if "T" in term.variables:
                 raise InputError(
-                    f"the problem is nonlinear, so it has no one set of matrices: {_cause(term)}; "
+                    f"the problem is nonlinear, so it has no one set of matrices: {term.nonlinearity}; "
                     "put a constant in its place, or solve it with 'heatcases run'"
                 )
 
@@ -65,11 +58,11 @@ class Matrices:
 
     @property
     def free(self) -> Array:
-        return np.flatnonzero(~self.system.held)
+        return np.flatnonzero(~self.system.space.is_prescribed)
 
     @property
     def fixed(self) -> Array:
-        return np.flatnonzero(self.system.held)
+        return self.system.space.prescribed
 
     def cell(self, element: int) -> int:
         """The index of the cell that has this number."""
@@ -97,9 +90,10 @@ class Matrices:
         return first_step(self.system)
 
     @cached_property
-    def interval(self) -> Step:
+    def interval(self) -> Interval:
         """The first step's length and end, without solving it where the step is fixed."""
-        return first_step(self.system, solved=False)
+        assert self.model.schedule is not None
+        return self.first_step.interval if self.model.schedule.step is None else first_fixed_interval(self.system)
 
     @property
     def weights(self) -> tuple[tuple[float, ...], ...]:
@@ -124,7 +118,7 @@ class Matrices:
             return self.of(step)[nodes]
         if step not in ELEMENT_STEPS:
             raise InputError(f"{step} belongs to the whole model, not to an element")
-        own = [term for term in (self.terms(step) if terms is None else terms) if not isinstance(term, ContactTerm)]
+        own = [term for term in (self.terms(step) if terms is None else terms) if term.opposite_nodes is None]
         blocks = self.blocks(step, self.cell(element), own)
         return (
             nodal_sum(blocks, self.size)[nodes]
@@ -145,11 +139,11 @@ class Matrices:
         matrix = self.whole("system")
         if step == "reduced":
             if self.model.penalty:
-                return matrix + diags_array(self.model.penalty * self.system.held, format="csr")
+                return matrix + diags_array(self.model.penalty * self.system.space.is_prescribed, format="csr")
             return matrix[self.free][:, self.free]
         if transient:
             return self.stage(len(self.weights))[1]
-        known = self.system.imposed(np.zeros(self.size), 0.0)
+        known = self.system.constrained(np.zeros(self.size), 0.0)
         if self.model.penalty:
             return self.whole("load") + self.model.penalty * known
         return (self.whole("load") - matrix @ known)[self.free]
@@ -158,11 +152,13 @@ class Matrices:
         """The right side of a stage of the first step, counted from 1: at every node, and then reduced."""
         step, (*earlier, own) = self.first_step, self.weights[number - 1]
         time = step.stages[number].time
-        right = step.stages[0].stored / step.length + own * nodal_sum(self.blocks("load", time=time), self.size)
+        right = step.stages[0].stored / step.interval.length + own * nodal_sum(
+            self.blocks("load", time=time), self.size
+        )
         for weight, stage in zip(earlier, step.stages, strict=False):
             right -= weight * stage.residual
         matrix = assemble(self.blocks("system", time=time), self.size)
-        return right, (right - matrix @ self.system.imposed(np.zeros(self.size), time))[self.free]
+        return right, (right - matrix @ self.system.constrained(np.zeros(self.size), time))[self.free]
 
     def terms(self, step: str) -> list[Operator]:
         if step == "capacity":
@@ -178,11 +174,8 @@ class Matrices:
 
     @cached_property
     def _roles(self) -> dict[Operator, str]:
-        def conducts(term: Operator) -> bool:
-            return isinstance(term, UserForm) and all(map(moves_heat_only, Integral(self.model, term).matrices()))
-
         terms = [term for term in self.model.terms if term.matrix_coefficients is not None]
-        return {term: "conductivity" if conducts(term) else term.role for term in terms}
+        return {term: term.textbook_matrix(self.model.assembler) for term in terms}
 
     def blocks(
         self, step: str, cell: int | None = None, terms: list[Operator] | None = None, time: float | None = None
@@ -191,13 +184,12 @@ class Matrices:
         schedule = self.model.schedule
         stepping = step == "system" and schedule is not None
         if time is None:
-            time = self.interval.end if stepping else 0.0
+            time = self.interval.evaluation_time if stepping else 0.0
         for term in self.terms(step) if terms is None else terms:
             stores = term in self.model.capacities
             if cell is not None:
-                own = term.members // (self.mesh.facets_per_cell if term.on_sides else 1) == cell
-                term = term.restricted(own)
-            integral = Integral(self.model, term)
+                term = term.restricted(term.cells(self.mesh) == cell)
+            integral = self.model.integral(term)
             for block in integral.loads(None, time) if step == "load" else integral.matrices(None, time):
                 nodes, values = block
                 if stores and schedule is not None and schedule.lumped:

@@ -14,7 +14,7 @@ from support.command import heatcases as command
 
 import heatcases
 from heatcases import Boundary, Contact, Convection, Mesh, Problem, Radiation, Region, Table, Time, catalogue
-from heatcases.output.report.readings import UNITS
+from heatcases.output.report.readings import _NUMBERS
 from heatcases.problem.coefficients.values import Values
 from heatcases.verification.check import compare
 from heatcases.verification.manual import introduction, section
@@ -104,8 +104,7 @@ def test_the_units_shown_are_those_that_the_model_reads(monkeypatch):
 
     monkeypatch.setattr(Values, "coefficient", spy)
     heatcases.solve(EVERYTHING)
-    heatcases.solve(replace(PLATE, mesh=Mesh.grid(x=(0, 2), cells=2), probes={}, area=1, perimeter=1))
-    assert {name: asked[name] for name in UNITS} == UNITS
+    assert {name: asked[name] for name in _NUMBERS} == _NUMBERS
 
 
 def test_a_hidden_value_is_not_used(tmp_path):

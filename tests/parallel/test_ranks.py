@@ -141,10 +141,10 @@ def test_an_error_ends_every_rank_with_one_message(tmp_path, name, changes, opti
 def test_a_rank_that_fails_unawares_does_not_leave_the_others_waiting(tmp_path):
     script = (
         "import os, sys; from heatcases.cli import main, parallel\n"
-        "from heatcases.solvers.nonlinear.newton import Newton\n"
+        "from heatcases.solvers.system import System\n"
         "def fail(*arguments): raise MemoryError\n"
         "parallel._PATIENCE = 0.5\n"
-        "if os.environ['OMPI_COMM_WORLD_RANK'] == '1': Newton.residual = fail\n"
+        "if os.environ['OMPI_COMM_WORLD_RANK'] == '1': System.residual = fail\n"
         "sys.exit(main(sys.argv[1:]))"
     )
     outcome = mpirun(2, "-c", script, "run", case(tmp_path, "contact"), "--out", tmp_path / "out")

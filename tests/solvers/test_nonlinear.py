@@ -7,6 +7,7 @@ from support.meshes import KINDS, distorted
 
 from heatcases import Boundary, Convection, Mesh, Problem, Radiation, Region, SolveError, Table, Time, solve
 from heatcases.model.build import build_model
+from heatcases.solvers.equation import Equation
 from heatcases.solvers.nonlinear.newton import Newton
 from heatcases.solvers.steady import solve_steady
 from heatcases.solvers.system import System
@@ -41,7 +42,7 @@ def test_the_jacobian_is_the_derivative_of_the_residual(name, conductivity):
     temperature, direction = random.uniform(150, 200, system.size), random.normal(size=system.size)
     above, below = (system.evaluate(temperature + shift * direction, 0.0) for shift in (1e-3, -1e-3))
     expected = (3 * (above.stored - below.stored) + 2 * (above.residual - below.residual)) / 2e-3
-    product = system.matrix(system.evaluate(temperature, 0.0), 3.0, 2.0) @ direction
+    product = system.jacobian(system.evaluate(temperature, 0.0), Equation(3.0, 2.0)) @ direction
     assert np.abs(product - expected).max() < 1e-7 * np.abs(expected).max()
 
 

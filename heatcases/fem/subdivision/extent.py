@@ -10,10 +10,9 @@ from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.batches import measures
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.subcells import bounding_boxes, member_nodes
-from heatcases.problem.coefficients.coefficient import Box, Coefficient, EvaluationPoints
+from heatcases.problem.coefficients.coefficient import ROOM_TEMPERATURE, Box, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.intervals import Enclosure
 
-_ROOM = 293.15  # K
 # Temperatures are not known before the solve, so a coefficient of T is bounded over all that materials meet, in kelvin.
 _COLDEST, _HOTTEST = 1.0, 4000.0
 # Chebyshev's points on (0, 1), and the weights that give the quartic term of the polynomial through values at them.
@@ -90,7 +89,7 @@ class Extent:
 
     def values(self, coefficient: Coefficient, points: Array, time: float) -> Array:
         """Unchecked, and at room temperature. `points` are (axis, ...), in metres."""
-        room = np.full(points.shape[1:], self._absolute_zero + _ROOM)
+        room = np.full(points.shape[1:], self._absolute_zero + ROOM_TEMPERATURE)
         return np.nan_to_num(
             coefficient.function(EvaluationPoints(points, time, room)) + 0 * room, posinf=0.0, neginf=0.0
         )

@@ -11,7 +11,6 @@ from heatcases.output.plots import fields
 from heatcases.output.plots.figures import colour, distinct_labels, legend_below, new_figure, plain
 from heatcases.output.plots.groups import groups_figure
 from heatcases.output.plots.views import CornerView, FlatView, View, figure_for
-from heatcases.physics.operator import ContactTerm
 from heatcases.post.solution import History, Solution
 
 if TYPE_CHECKING:
@@ -73,9 +72,7 @@ def pictures(solution: Solution) -> Iterator[Picture]:
         yield titled("heat-flux", heading, ": colour shows its size, and arrows its direction", figure)
 
     probes = {name: point * mesh.scale for name, point in solution._model.probes.items()}
-    contacts = {
-        f"{term.account} (contact)": term.members for term in solution._model.terms if isinstance(term, ContactTerm)
-    }
+    contacts = {f"{term.account} (contact)": term.members for term, _ in solution._model.contacts}
     drawn = mesh.relabelled(boundaries={**mesh.boundaries, **contacts})
     figure = groups_figure(drawn, problem.regions, [*problem.boundaries, *contacts], probes, views)
     yield titled("mesh", f"Mesh of {len(mesh.cells):,} cells", ", with its regions, boundaries and probes", figure)

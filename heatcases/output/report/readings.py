@@ -1,7 +1,7 @@
 """Each value as it was typed, beside what the solver used. The second comes from the model that was solved."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,31 +10,13 @@ import numpy as np
 from heatcases.model.build import values_of
 from heatcases.output.report.page import Lines, counted, number
 from heatcases.output.text import degrees
-from heatcases.physics.operator import ConductionTerm
 from heatcases.post.solution import Solution
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient, EvaluationPoints
 from heatcases.problem.coefficients.expressions import Expression
 from heatcases.problem.coefficients.values import COORDINATE, TEMPERATURE, is_list
-from heatcases.problem.problem import Convection, Radiation, Table
+from heatcases.problem.problem import Table
 
-UNITS = {
-    "thickness": "m",
-    "area": "m2",
-    "perimeter": "m",
-    "conductivity": "W/(m K)",
-    "density": "kg/m3",
-    "specific_heat": "J/(kg K)",
-    "heat_capacity": "J/(m3 K)",
-    "latent_heat": "J/kg",
-    "source": "W/m3",
-    "flux": "W/m2",
-    "power": "W",
-    "h": "W/(m2 K)",
-    "conductance": "W/(m2 K)",
-    "resistance": "m2 K/W",
-    "emissivity": "",
-    **dict.fromkeys(["temperature", "ambient", "initial", "melting_range"], TEMPERATURE),
-}
+_NUMBERS = {"latent_heat": "J/kg", "melting_range": TEMPERATURE}  # the keys that are no coefficients, with their units
 _VARIABLES = {"x": "position", "t": "time", "T": "temperature"}
 _SHOWN = 12  # rows of a table, or entries of a list
 _DIGITS = 10
@@ -73,13 +55,13 @@ class Readings:
             *filter(None, [model.section.depth, model.section.faces]),
         ]
         self._coefficients = {coefficient.key: coefficient for coefficient in used}
-        self._matrices = {t.coefficients[0].key: t.conductivity for t in model.terms if isinstance(t, ConductionTerm)}
+        self._matrices = {term.label: term.conductivity_tensor for term in model.terms if term.conductivity_tensor}
 
     def rows(self, record: Any, key: str, prefix: str = "") -> Iterator[Sequence[object]]:
         """For each key that a region, boundary or contact gives: its name, its text and its reading."""
         for name in (item.name for item in fields(record)):
             value = getattr(record, name)
-            if isinstance(value, Convection | Radiation):
+            if is_dataclass(value) and not isinstance(value, Table):
                 yield from self.rows(value, f"{key}.{name}", f"{name}.")
             elif value is not None:
                 yield prefix + name, typed(value), self.read(value, f"{key}.{name}")
@@ -92,21 +74,22 @@ class Readings:
             if value.strip() == "rest":
                 return "the outer facets that nothing else took"
             return f"coordinates in {self._length}{self._constants(value, key, COORDINATE)}"
-        unit = UNITS[name]
-        if name in ("latent_heat", "melting_range"):
+        if name in _NUMBERS:
+            unit = _NUMBERS[name]
             numbers = self._values.numbers(value if is_list(value) else [value], key, unit)
             return self._quantity(" to ".join(number(entry, _DIGITS) for entry in numbers), unit)
+        if key not in self._coefficients:
+            return "not used"
+        unit = self._coefficients[key].unit
         if name == "conductivity" and is_list(value) and key in self._matrices:
             matrix = [
                 ", ".join(self._variables(entry) or number(entry(NOWHERE), _DIGITS) for entry in row)
                 for row in self._matrices[key]
             ]
             return Lines([f"in {unit}:", *(f"[{row}]" for row in matrix)])
-        if key not in self._coefficients:
-            return "not used"
         # The model holds a power as spread over its group, and a resistance as its reciprocal.
         spread = "W/m3" if key.startswith("regions.") else "W/m2"
-        held = {"power": spread, "resistance": UNITS["h"]}.get(name, unit)
+        held = {"power": spread, "resistance": "W/(m2 K)"}.get(name, unit)
         return self.coefficient(value, key, unit, held)
 
     def coefficient(self, value: Any, key: str, unit: str = "", held: str = "") -> str | Lines:

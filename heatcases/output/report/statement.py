@@ -13,7 +13,6 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.shell_faces import faces_held
 from heatcases.output.report.page import MAX_ROWS, PageItem, counted, heading, note, number, paragraph, table
 from heatcases.output.report.readings import Readings, typed
-from heatcases.physics.operator import ContactTerm
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Boundary
 
@@ -124,10 +123,9 @@ def _groups(solution: Solution, sizes: Mapping[str, Any]) -> Iterator[tuple[str,
             size = counted(len(mesh.node_sets[name]), "node")
         bare = boundary == Boundary(where=boundary.where) and all(term.boundary != name for term in problem.terms)
         yield f"Boundary {name}: {size}{', insulated' * bare}", f"boundaries.{name}", boundary
-    for term in solution._model.terms:
-        if isinstance(term, ContactTerm):
-            name, size = str(term.account), _size(measures(mesh, term.members, sides=True).sum(), mesh.dimension - 1)
-            yield f"Contact {name}: {size}", f"contacts.{name}", problem.contacts[name]
+    for term, _ in solution._model.contacts:
+        name, size = str(term.account), _size(measures(mesh, term.members, sides=True).sum(), mesh.dimension - 1)
+        yield f"Contact {name}: {size}", f"contacts.{name}", problem.contacts[name]
 
 
 def _one_face(mesh: Mesh, region: str) -> str:
@@ -144,9 +142,7 @@ def _insulated(solution: Solution) -> str:
     outer = solution.problem.mesh.topology.outer
     taken: list[Array] = [outer[:0], *(fixed.sides for fixed in model.dirichlet)]
     taken += [term.members for term in (*model.terms, *model.capacities) if term.on_sides]
-    for term in model.terms:
-        if isinstance(term, ContactTerm):
-            taken.append(mesh.find_sides(term.paired_nodes[:, : mesh.kind.facet_type.corners]))
+    taken += [mesh.find_sides(nodes[:, : mesh.kind.facet_type.corners]) for _, nodes in model.contacts]
     bare = np.setdiff1d(outer, np.concatenate(taken))
     if model.section.axisymmetric:
         bare = bare[(mesh.nodes[mesh.side_nodes(bare), 0] > 1e-9 * mesh.extent).any(axis=1)]

@@ -37,6 +37,8 @@ class EvaluationPoints:
         return EvaluationPoints(lambda: self.x, self.t, temperature)
 
 
+ROOM_TEMPERATURE = 293.15  # K; it stands in where a property is needed before any temperature is known
+
 NOWHERE = EvaluationPoints(np.zeros((3, 1)))
 
 
@@ -86,6 +88,7 @@ class Coefficient:
     signals: tuple[Signal, ...] = ()  # of an expression
     factors: "tuple[Coefficient, Coefficient] | None" = None  # of an expression that is written as f(x) g(t)
     opaque: bool = False  # a Python function, whose course in time can only be sampled
+    unit: str = ""  # in which the user's value was read, for the report
 
     @classmethod
     def uniform(cls, key: str, value: float) -> "Coefficient":

@@ -76,7 +76,8 @@ class Values:
         self.absolute_zero = ABSOLUTE_ZERO[temperature_unit]
         # Python reads names in this normal form.
         self._parameters = {unicodedata.normalize("NFKC", str(name)): value for name, value in parameters.items()}
-        self.reach = (-np.inf, np.inf)  # set once, when the whole problem has been read
+        # The a-priori bounds on the temperature. They are set once, when the whole problem has been read.
+        self.temperature_range = (-np.inf, np.inf)
         self.tables: list[TimeTable] = []  # those that have been read, to be held against the length of the run
         self._reading: list[str] = []
         self._known: dict[tuple[str, bool, str | None], float] = {}
@@ -123,10 +124,10 @@ class Values:
         if "t" in coefficient.variables and not self.transient:
             raise InputError(f"{key}: depends on the time t, but the problem is steady; add [time], or write T")
         if "T" in coefficient.variables and coefficient.exact_slope is None and allowed is not ANY:
-            coefficient = self._within_reach(coefficient)
-        coefficient = replace(coefficient, allowed=allowed, scale=self.scale)
+            coefficient = self._within_range(coefficient)
+        coefficient = replace(coefficient, allowed=allowed, scale=self.scale, unit=unit)
         if not coefficient.variables:
-            return Coefficient.uniform(key, float(coefficient(NOWHERE)))
+            return replace(Coefficient.uniform(key, float(coefficient(NOWHERE))), unit=unit)
         return coefficient
 
     def constants(self, expression: Expression, unit: str) -> dict[str, float]:
@@ -157,15 +158,15 @@ class Values:
         """Positions in metres, axis by axis, as expressions see them: by name, and in the mesh's unit."""
         return {name: axis if self.scale == 1 else axis / self.scale for name, axis in zip("xyz", x, strict=False)}
 
-    def _within_reach(self, coefficient: Coefficient) -> Coefficient:
+    def _within_range(self, coefficient: Coefficient) -> Coefficient:
         def kinks(variable: str, samples: Array) -> list[float]:
             return [
                 *coefficient.kinks(variable, samples),
-                *(filter(np.isfinite, self.reach) if variable == "T" else ()),
+                *(filter(np.isfinite, self.temperature_range) if variable == "T" else ()),
             ]
 
         def clipped(at: EvaluationPoints) -> Any:
-            return coefficient.function(at.with_temperature(np.clip(at.T, *self.reach)))
+            return coefficient.function(at.with_temperature(np.clip(at.T, *self.temperature_range)))
 
         return replace(coefficient, function=clipped, kinks=kinks)
 

@@ -1,12 +1,13 @@
-"""The processes that solve a model together. Here there is one; `solvers.petsc` has the same for many.
+"""The communicator of a serial run, which is one process. `petsc.MpiCommunicator` has the same methods for MPI ranks.
 
-Each process holds some cells and all of their nodes. A node that several hold has one owner. Temperatures are known
-at every node that a process holds. Heat is counted at the owner alone, so plain sums over processes are right.
+Each rank holds some cells and all of their nodes. A node that several ranks hold has one owner, and is a ghost on the
+others. Temperatures are known at every node that a rank holds. Heat is counted at the owner alone, so plain sums over
+the ranks are right. Every rank must make the same calls in the same order.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
@@ -14,6 +15,7 @@ from scipy.sparse.linalg import cg
 
 from heatcases.arrays import Array
 from heatcases.errors import SolveError
+from heatcases.fem.space import Space
 from heatcases.model.model import Model
 from heatcases.solvers.linear import choice
 from heatcases.solvers.linear.direct import Solver
@@ -21,60 +23,70 @@ from heatcases.solvers.parallel import parts
 from heatcases.solvers.parallel.parts import Part
 
 SINGULAR_CAPACITY = "the capacity matrix is singular; use a finer quadrature rule, or time.lumped"
+MASS_TOLERANCE, MASS_ITERATIONS = 1e-11, 5000  # of conjugate gradients on a mass matrix
+
+_Value = TypeVar("_Value")
 
 
 class Communicator:
     rank, size, distributed = 0, 1, False
 
     def distribute(self, model: Model | None) -> Part:
-        """This process's part of the first one's model."""
+        """This rank's part of the model that the first rank gives."""
         assert model is not None
         return parts.whole(model)
 
     def owned(self, size: int) -> Array:
+        """A mask of the nodes that this rank owns, of the `size` that it holds."""
         return np.ones(size, dtype=bool)
 
     def scatter_add(self, heat: Array) -> Array:
-        """Adds what each process has at a node to its owner's, and leaves the others zero."""
+        """Add the value at each ghost node to that at its owner, and leave the ghosts zero."""
         return heat
 
     def ghost_update(self, temperature: Array) -> Array:
-        """Copies each owner's value to the other processes that hold the node."""
+        """Copy the value at each owner to its ghosts, in place."""
         return temperature
 
     def gather(self, part: Part, values: Array) -> Array:
-        """For the first process, the values at all nodes in the user's order; for the others, their own."""
+        """On the first rank, the values at all nodes in the user's order. The other ranks keep their own."""
         return part.in_user_order(values)
 
-    def all_gather(self, value: Any) -> list[Any]:
+    def all_gather(self, value: _Value) -> list[_Value]:
+        """Every rank's value."""
         return [value]
 
     def all_reduce(self, value: Any) -> Any:
+        """The sum of every rank's number, or array."""
         return value
 
     def max(self, value: float) -> float:
+        """The greatest of every rank's number."""
         return value
 
     @contextmanager
     def shared_errors(self) -> Iterator[None]:
-        """An error that any process meets inside, all of them raise. Nothing inside may wait for another process."""
+        """An error that any rank meets inside this block is raised on all of them. Nothing inside may communicate."""
         yield
 
     def solver(
-        self, matrix: csr_array, free: Array, options: choice.SolverOptions, cache: choice.PreconditionerCache | None
+        self, matrix: csr_array, space: Space, options: choice.SolverOptions, cache: choice.PreconditionerCache | None
     ) -> Solver:
-        """For the free nodes that this process owns, given its own share of the matrix."""
-        return choice.prepare(reduced(matrix, free), options, cache)
+        """A solver on the unknowns that this rank owns, given its share of the matrix on all its DOFs."""
+        return choice.prepare(space.reduce(matrix), options, cache)
 
-    def solve_capacity(self, matrix: csr_array, free: Array, rhs: Array) -> Array:
-        """A capacity matrix is so well conditioned that its diagonal is preconditioner enough."""
-        if not len(free):
+    def solve_capacity(self, matrix: csr_array, space: Space, rhs: Array) -> Array:
+        """One solve with a mass matrix, which is so well conditioned that its diagonal is preconditioner enough."""
+        if not len(rhs):
             return rhs
-        inner = reduced(matrix, free)
-        answer, stalled = cg(inner, rhs, rtol=1e-11, maxiter=5000, M=diags_array(1 / inner.diagonal()))
+        reduced = space.reduce(matrix)
+        jacobi = diags_array(1 / reduced.diagonal())
+        answer, stalled = cg(reduced, rhs, rtol=MASS_TOLERANCE, maxiter=MASS_ITERATIONS, M=jacobi)
         if stalled:
             raise SolveError(SINGULAR_CAPACITY)
         return answer
+
+    # Reductions of arrays, over the entries of all ranks.
 
     def sum(self, values: Array) -> float:
         return float(self.all_reduce(values.sum()))
@@ -86,7 +98,6 @@ class Communicator:
         return self.dot(values, values) ** 0.5
 
     def max_abs(self, values: Array) -> float:
-        """In size."""
         return self.max(float(np.abs(values).max(initial=0.0)))
 
     def min_max(self, values: Array) -> tuple[float, float]:
@@ -101,10 +112,3 @@ class Communicator:
 
 
 SERIAL = Communicator()
-
-
-def reduced(matrix: csr_array, free: Array) -> csr_array:
-    count = len(free)
-    if count and free[-1] == count - 1:
-        return matrix if count == matrix.shape[0] else matrix[:count, :count]
-    return matrix[free][:, free]

@@ -8,7 +8,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.model import Model
-from heatcases.physics.operator import ContactTerm, Operator
+from heatcases.physics.operator import Operator
 
 _IN_CACHE = 5000  # nodes, below which the order does not matter
 
@@ -61,14 +61,13 @@ def part_of(model: Model, cells: Array | None) -> Part:
         nodes = along_a_curve(mesh.nodes)
     else:
         chosen, used = mask(cells, len(mesh.cells)), mask(rows.ravel(), len(mesh.nodes))
-        for term in model.terms:
-            if isinstance(term, ContactTerm):
-                used[term.paired_nodes[chosen[term.members // mesh.facets_per_cell]]] = True
+        for term, opposite_nodes in model.contacts:
+            used[opposite_nodes[chosen[term.cells(mesh)]]] = True
         nodes = np.flatnonzero(used)
         nodes = nodes[along_a_curve(mesh.nodes[nodes])]
-    # With the fixed nodes last, the matrix of the free ones is a leading block.
-    held = mask(np.concatenate([nodes[:0], *(fixed.nodes for fixed in model.dirichlet)]), len(mesh.nodes))[nodes]
-    nodes = np.concatenate([nodes[~held], nodes[held]])
+    # With the Dirichlet nodes last, the matrix of the unknowns is a leading block.
+    prescribed = mask(np.concatenate([nodes[:0], *(own.dofs for own in model.dirichlet)]), len(mesh.nodes))[nodes]
+    nodes = np.concatenate([nodes[~prescribed], nodes[prescribed]])
     node_index = _inverse(nodes, len(mesh.nodes))
     order = _order(np.take(node_index, rows[:, 0]))
     cells = order if cells is None else cells[order]
@@ -92,31 +91,27 @@ def part_of(model: Model, cells: Array | None) -> Part:
         found = cell_index[members]
         return np.sort(found[found >= 0])
 
-    def own_sides(sides: Array) -> tuple[Array, Array]:
+    def new_sides(sides: Array) -> Array:
+        """Negative for the sides of other parts."""
         owner, facet = np.divmod(sides, mesh.facets_per_cell)
-        kept = cell_index[owner] >= 0
-        return (cell_index[owner].astype(np.int64) * mesh.facets_per_cell + facet)[kept], kept
+        return cell_index[owner].astype(np.int64) * mesh.facets_per_cell + facet
 
     def own_term(term: Operator) -> Operator:
         if not term.on_sides:
-            return replace(term, members=own_cells(term.members))
-        sides, kept = own_sides(term.members)
-        if isinstance(term, ContactTerm):
-            return replace(term, members=sides, paired_nodes=node_index[term.paired_nodes[kept]])
-        return replace(term, members=sides)
+            return term.renumbered(own_cells(term.members), node_index)
+        sides = new_sides(term.members)
+        return term.restricted(sides >= 0).renumbered(sides[sides >= 0], node_index)
 
-    local.topology.__dict__["outer"] = own_sides(mesh.topology.outer)[0]
-    fixed = [
-        replace(held, nodes=(index := node_index[held.nodes])[index >= 0], sides=own_sides(held.sides)[0])
-        for held in model.dirichlet
-    ]
+    outer = new_sides(mesh.topology.outer)
+    local.topology.__dict__["outer"] = outer[outer >= 0]
     local_model = replace(
         model,
         mesh=local,
         terms=tuple(map(own_term, model.terms)),
         capacities=tuple(map(own_term, model.capacities)),
-        dirichlet=tuple(fixed),
-        initial=tuple((own_cells(members), field) for members, field in model.initial),
+        dirichlet=tuple(own.renumbered(node_index, new_sides) for own in model.dirichlet),
+        ties=tuple(own.renumbered(node_index, new_sides) for own in model.ties),
+        initial=tuple((own_cells(members), start) for members, start in model.initial),
     )
     return Part(local_model, nodes, cells)
 

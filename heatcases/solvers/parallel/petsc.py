@@ -12,10 +12,11 @@ from scipy.sparse import csr_array
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
+from heatcases.fem.space import Space
 from heatcases.model.model import Model
 from heatcases.solvers.linear import choice
 from heatcases.solvers.linear.direct import Solver
-from heatcases.solvers.parallel.communicator import Communicator
+from heatcases.solvers.parallel.communicator import MASS_ITERATIONS, MASS_TOLERANCE, Communicator
 from heatcases.solvers.parallel.partition import partition
 from heatcases.solvers.parallel.parts import Part, part_of
 
@@ -25,6 +26,12 @@ from petsc4py import PETSc  # noqa: E402
 _Petsc: Any = PETSc  # its stubs leave out much of what is used here
 # GAMG's squared graph would take most of the time, and of the memory, on quadratic tetrahedra.
 _DEFAULTS = {"ksp_type": "cg", "pc_type": "gamg", "pc_gamg_threshold": 0.01, "pc_gamg_aggressive_square_graph": 0}
+# A model of up to this many nodes is solved tightly, so that it takes the very steps that one process would.
+_SMALL, _TIGHT = 100_000, 1e-11
+# PETSc's tolerance is on the preconditioned residual, so it gets this margin, unless Newton's method mends the rest.
+_PRECONDITIONED_MARGIN, _LOOSE = 100, 1e-6
+_MAX_ITERATIONS = 2000
+_SYMMETRY = 1e-12  # of a product with the matrix: if one with the transpose differs by less, the matrix is symmetric
 
 
 class MpiCommunicator(Communicator):
@@ -40,6 +47,8 @@ class MpiCommunicator(Communicator):
             if model is not None:
                 if model.schedule is not None and model.schedule.scheme == "explicit":
                     raise InputError("time.scheme: explicit is not available under MPI; use another, or one process")
+                if model.ties:
+                    raise InputError(f"{model.ties[0].name}: is not available under MPI; use one process")
                 ranks = partition(model.mesh, self.size)
                 owners = np.zeros(len(model.mesh.nodes), dtype=np.int32)
                 owners[model.mesh.cells] = ranks[:, None]
@@ -159,23 +168,23 @@ class MpiCommunicator(Communicator):
         )
 
     def solver(
-        self, matrix: csr_array, free: Array, options: choice.SolverOptions, cache: choice.PreconditionerCache | None
+        self, matrix: csr_array, space: Space, options: choice.SolverOptions, cache: choice.PreconditionerCache | None
     ) -> Solver:
-        if not self.any(len(free)):
+        if not self.any(len(space.free)):
             return np.copy
-        # A small model is solved tightly, so that it takes the very steps that one process would.
-        tolerance = options.tolerance if self.nodes > 100_000 else 1e-11
-        tolerance /= 100 if 1e-11 < tolerance < 1e-6 else 1  # PETSc's is on the preconditioned residual
-        return _Krylov(self._matrix(matrix, free), tolerance, cache or choice.PreconditionerCache())
+        tolerance = options.tolerance if self.nodes > _SMALL else _TIGHT
+        if _TIGHT < tolerance < _LOOSE:
+            tolerance /= _PRECONDITIONED_MARGIN
+        return _Krylov(self._matrix(matrix, space.free), tolerance, cache or choice.PreconditionerCache())
 
-    def solve_capacity(self, matrix: csr_array, free: Array, rhs: Array) -> Array:
-        if not self.any(len(free)):
+    def solve_capacity(self, matrix: csr_array, space: Space, rhs: Array) -> Array:
+        if not self.any(len(space.free)):
             return rhs
         krylov = _Petsc.KSP().create(self.world)
-        krylov.setOperators(self._matrix(matrix, free))
+        krylov.setOperators(self._matrix(matrix, space.free))
         krylov.setType("cg")
         krylov.getPC().setType("jacobi")
-        return _solve(krylov, rhs, 1e-11, 5000)
+        return _solve(krylov, rhs, MASS_TOLERANCE, MASS_ITERATIONS)
 
 
 def _indices(values: Array) -> Array:
@@ -213,7 +222,7 @@ class _Krylov(choice.Iterative):
         matrix.mult(probe, image)
         size, mirrored = image.norm(), image.duplicate()
         matrix.multTranspose(probe, mirrored)
-        self._symmetric = (image - mirrored).norm() <= 1e-12 * size
+        self._symmetric = (image - mirrored).norm() <= _SYMMETRY * size
 
     def _made(self) -> Any:
         options, krylov = _Petsc.Options(), _Petsc.KSP().create(self._matrix.getComm())
@@ -232,7 +241,7 @@ class _Krylov(choice.Iterative):
         return krylov
 
     def __call__(self, rhs: Array, tolerance: float = 0.0) -> Array:
-        cache, tolerance = self._cache, tolerance if tolerance and self._tolerance > 1e-11 else self._tolerance
+        cache, tolerance = self._cache, tolerance if tolerance and self._tolerance > _TIGHT else self._tolerance
         earlier: Any = cache.preconditioner
         if self._krylov is None and earlier is not None and (earlier.getType() != "cg" or self._symmetric):
             earlier.setOperators(self._matrix, earlier.getOperators()[1])
@@ -243,7 +252,7 @@ class _Krylov(choice.Iterative):
         first = self._krylov is None
         self._krylov = self._made() if first else self._krylov
         self._krylov.setOperators(self._matrix, self._matrix)
-        answer = _solve(self._krylov, rhs, tolerance, 2000, user_options=True)
+        answer = _solve(self._krylov, rhs, tolerance, _MAX_ITERATIONS, user_options=True)
         if first and self._krylov.getType() != "preonly":
             cache.preconditioner, cache.iteration_limit = self._krylov, 2 + 3 * self._krylov.getIterationNumber() // 2
         return answer

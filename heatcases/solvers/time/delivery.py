@@ -35,8 +35,8 @@ class Shortfall(NamedTuple):
 
 
 class _Load:
-    def __init__(self, load: TimedLoad, edges: Array, uncorrected: bool) -> None:
-        self.load, self.edges, self.uncorrected = load, edges, uncorrected
+    def __init__(self, load: TimedLoad, account: int, edges: Array, uncorrected: bool) -> None:
+        self.load, self.account, self.edges, self.uncorrected = load, account, edges, uncorrected
         self.tally = np.zeros(3)  # so far: the gross heat, what the readings missed, and that without its sign
 
 
@@ -51,7 +51,9 @@ class Delivery:
         # A first-order scheme reads a fixed temperature at one end of the step. If that varies, a load's mean over the
         # step would lag it by half a step, so a load that is smooth throughout is read at the same end.
         in_step_with_fixed = self._scheme.order == 1 and any(driver.term is None for driver in timeline.drivers)
-        for load in system.timed_loads:
+        for operator in system.varying:
+            if (load := operator.timed_load) is None:
+                continue
             drivers = [driver for driver in timeline.drivers if driver.term is load.term]
             if load.in_time is not None:
                 _check_representable(load, drivers[0], schedule.end)
@@ -62,7 +64,8 @@ class Delivery:
                 (own.kinks < schedule.end * (1 - SAME_TIME)).any() for own in drivers
             )
             fast = len(edges) and np.diff([0.0, *edges, schedule.end]).min() < 2 * (schedule.step or 0.0)
-            self._loads.append(_Load(load, edges, in_step_with_fixed and not comm.any(kinked or fast)))
+            uncorrected = in_step_with_fixed and not comm.any(kinked or fast)
+            self._loads.append(_Load(load, system.account_of(operator), edges, uncorrected))
 
     def shortfall(self, start: State, times: list[float], length: float) -> Shortfall | None:
         """Of a step of this length, in seconds, whose stages read the loads at `times`. None if there are no loads."""
@@ -78,7 +81,7 @@ class Delivery:
                 if missed.any() and not own.uncorrected:
                     nodal = np.array([own.load.nodal(row) for row in missed])
                     stages += nodal
-                    supplied[own.load.account] += nodal[-1].sum()
+                    supplied[own.account] += nodal[-1].sum()
         return Shortfall(
             np.array([system.comm.scatter_add(row) for row in stages]), system.comm.all_reduce(supplied), tallies
         )

@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.fem.integrals import ElementArrays, Integral, blend_of, lumped, nodal_sum, positive_blend
+from heatcases.fem.element_arrays import ElementArrays, lumped, nodal_sum
 from heatcases.fem.subdivision.adaptive import PROMISED
+from heatcases.fem.weak_form import Batch, Weight
 from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.subcells import DEGREE
-from heatcases.physics.operator import CapacityTerm, Load
+from heatcases.physics.operator import Operator
+from heatcases.physics.source import LoadOperator
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 from heatcases.solvers.system import System
 
@@ -32,8 +34,8 @@ def start_of(system: System) -> tuple[Array, list[str]]:
     with system.comm.shared_errors():
         starts = [_Start(system, coefficient) for coefficient in coefficients]
     sharp = [start.is_sharp() for start in starts]
-    notes = [note for start, own in zip(starts, sharp, strict=True) if not own for note in start.warnings()]
-    return _at_the_nodes(system, coefficients, starts, sharp), notes
+    warnings = [note for start, own in zip(starts, sharp, strict=True) if not own for note in start.warnings()]
+    return _at_the_nodes(system, coefficients, starts, sharp), warnings
 
 
 def _at_the_nodes(system: System, coefficients: list[Coefficient], starts: list["_Start"], sharp: list[bool]) -> Array:
@@ -50,7 +52,7 @@ def _at_the_nodes(system: System, coefficients: list[Coefficient], starts: list[
     exact = all(own or not coefficient.variables for own, coefficient in zip(sharp, coefficients, strict=True))
     if (
         exact
-        and all(isinstance(term, CapacityTerm) for term in model.capacities)
+        and all(term.stored_enthalpy is not None for term in model.capacities)
         and any(t.variables for t in model.capacities)
     ):
         return _with_true_heat(system, temperature, starts)
@@ -71,11 +73,12 @@ class _Start:
             if self.nodes.size
             else 0.0
         )
-        self._excess = Integral(model, Load(members=self.cells, intensity=coefficient.mapped(lambda T: T - usual)))
-        self._extent = model.extent(self._excess.term)
-        self._blend = blend_of(model, self._excess.term)
+        excess = LoadOperator(members=self.cells, intensity=coefficient.mapped(lambda T: T - usual))
+        self._excess = model.integral(excess)
+        self._extent = model.extent(excess)
+        self._blend = model.assembler.blend(excess)
         # (function, shape function): a basis in which every node has some capacity. Nodal storage has one already.
-        self.basis = model.mesh.kind.blending(positive_blend(model) - self._blend)
+        self.basis = model.mesh.kind.blending(model.assembler.positive_blend - self._blend)
 
     def is_sharp(self) -> bool:
         """Whether it has a jump, or a feature whose heat the values at the nodes would get wrong."""
@@ -133,8 +136,8 @@ class _Start:
         moments = np.zeros(self.nodes.shape)
         for (batch, _, _), block in zip(self._excess.points(None, 0.0), self._excess.loads(), strict=True):
             moments[batch.rows] = block.values
-        if self._excess.term in self._model.fine_rules:
-            self._model.fine_rules[self._excess.term].until = 0.0
+        if self._excess.term in self._model.assembler.fine_rules:
+            self._model.assembler.fine_rules[self._excess.term].until = 0.0
         return moments
 
     def _moments(self, values: Array) -> Array:
@@ -159,12 +162,12 @@ class _Start:
         temperature = np.zeros(len(model.mesh.nodes))
         temperature[self.nodes] = self._coefficient(EvaluationPoints(model.mesh.nodes[self.nodes].transpose(2, 0, 1)))
         for term in model.capacities:
-            if not term.on_sides and not term.melts:
+            if not term.on_sides and not term.latent_range:
                 members, _, rows = np.intersect1d(term.members, self.cells, return_indices=True)
-                part = Integral(model, replace(term, members=members))
+                part = model.integral(replace(term, members=members))
                 for (batch, _, _), block in zip(part.points(None, 0.0), part.matrices(temperature), strict=True):
                     capacities[rows[batch.rows]] += lumped(
-                        ElementArrays(block.nodes, self.basis @ block.values @ self.basis.T)
+                        ElementArrays(block.dofs, self.basis @ block.values @ self.basis.T)
                     ).values
         return capacities
 
@@ -183,22 +186,23 @@ class _Start:
         return mean + np.minimum(limiter, 1.0) * departures
 
     def true_heat(self) -> float:
-        """In joules, counted as the stores count it."""
+        """In joules, counted as `StoredHeat` counts it."""
         total = 0.0
         for term in self._model.capacities:
-            assert isinstance(term, CapacityTerm)
 
-            def elements(batch: Any, weight: Any, at: EvaluationPoints, term: CapacityTerm = term) -> ElementArrays:
+            def elements(batch: Batch, weight: Weight, at: EvaluationPoints, term: Operator = term) -> ElementArrays:
+                enthalpy = term.stored_enthalpy
+                assert enthalpy is not None
                 own = np.isin(self.cells[batch.rows], term.members)
                 warm = EvaluationPoints(
                     at.x[:, own], 0.0, self._coefficient(EvaluationPoints(at.x[:, own])) + 0 * at.x[0, own]
                 )
                 heat = np.zeros(at.x.shape[1:])
                 if own.any():
-                    heat[own] = term.enthalpy(warm) if "T" in term.variables else term.enthalpy.capacity(warm) * warm.T
+                    heat[own] = enthalpy(warm) if "T" in term.variables else enthalpy.capacity(warm) * warm.T
                 return ElementArrays(batch.nodes, (heat * weight * batch.dx).sum(axis=1))
 
-            total += sum(block.values.sum() for block in self._excess.blocks(None, 0.0, elements))
+            total += sum(block.values.sum() for block in self._excess.integrate(None, 0.0, elements))
         return total
 
 
@@ -209,8 +213,8 @@ def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) ->
     """
     from scipy.optimize import brentq
 
-    comm, stores = system.comm, system.capacity
-    assert stores is not None
+    comm, capacity = system.comm, system.capacity
+    assert capacity is not None
     with comm.shared_errors():
         heat = sum(start.true_heat() for start in starts)
     used = [start for start in starts if len(start.cells)]
@@ -234,8 +238,8 @@ def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) ->
 
     def surplus(share: float) -> float:
         with comm.shared_errors():
-            held = stores.heat(moved(share)).sum()
-        return float(comm.all_reduce(held - heat))
+            stored = capacity.heat(moved(share)).sum()
+        return float(comm.all_reduce(stored - heat))
 
     far = -np.sign(surplus(0.0))
     if not far or surplus(far) * far < 0:

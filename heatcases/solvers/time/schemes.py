@@ -32,7 +32,8 @@ SCHEMES = {
     "explicit": Scheme(1, ((1.0, 0.0),)),
     "implicit": Scheme(1, ((0.0, 1.0),)),
     "crank-nicolson": Scheme(2, ((0.5, 0.5),)),
-    # L-stable, and both stages share one matrix.
+    # Bank and others (1985), with the error estimate of Hosea and Shampine (1996). It is L-stable, and both stages
+    # share one matrix.
     "tr-bdf2": Scheme(
         2,
         ((_DIAGONAL, _DIAGONAL), (_SIDE, _SIDE, _DIAGONAL)),

@@ -6,35 +6,35 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from heatcases.errors import InputError, SolveError
+from heatcases.solvers.equation import CAPACITY_ALONE, STEADY
 from heatcases.solvers.linear.direct import lu
-from heatcases.solvers.nonlinear.newton import Equation, Newton
-from heatcases.solvers.parallel.communicator import reduced
+from heatcases.solvers.nonlinear.newton import Newton
 from heatcases.solvers.system import State
 
-CAPACITY_ALONE = Equation(inertia=1.0, weight=0.0)
 _DENSE = 300  # unknowns, up to which all the eigenvalues are quicker to find than one
 _SYMMETRIC = 1e-10  # of the largest entry: an unsymmetric part below this is round-off
 _HARMLESS_GROWTH = 0.01  # of a disturbance, over the whole run
 
 
 def _matrices(newton: Newton, state: State) -> tuple[csr_array, csr_array]:
+    """The symmetric part of the stiffness matrix, and the mass matrix, on the unknowns."""
     system = newton.system
-    return newton.symmetric_part(state, 0.0, 1.0), reduced(system.matrix(state, 1.0, 0.0), system.free)
+    return system.symmetric_jacobian(state, STEADY), system.space.reduce(system.jacobian(state, CAPACITY_ALONE))
 
 
 def stable_step(newton: Newton, state: State) -> float:
     """2 over the fastest rate of decay; or less, where heat is also carried along."""
     stiffness, capacity = _matrices(newton, state)
     size, system = capacity.shape[0], newton.system
-    whole = reduced(system.matrix(state, 0.0, 1.0, exact=False), system.free)
+    whole = system.space.reduce(system.jacobian(state, STEADY, exact=False))
     if size and abs(whole - stiffness).max() > _SYMMETRIC * abs(whole).max():
         assert system.model.schedule is not None
         return _stable_step_with_transport(whole, stiffness, capacity, system.model.schedule.end)
     if size <= _DENSE:
         rates = eigh(stiffness.toarray(), capacity.toarray(), eigvals_only=True) if size else np.zeros(1)
     else:
-        stores = newton.system.capacity
-        inverse = LinearOperator((size, size), newton.solver(state, CAPACITY_ALONE, bool(stores and not stores.linear)))
+        refresh = system.capacity is not None and not system.capacity.linear
+        inverse = LinearOperator((size, size), newton.jacobians.solver(state, CAPACITY_ALONE, refresh))
         start = np.random.default_rng(0).standard_normal(size)
         rates = eigsh(stiffness, 1, capacity, which="LA", v0=start, tol=1e-5, Minv=inverse, return_eigenvectors=False)
     return 2 / rates.max() if rates.max() > 0 else np.inf
@@ -78,7 +78,7 @@ class StabilityGuard:
 
     def check(self, state: State, time: float) -> None:
         system, first = self._newton.system, not len(self._rates)
-        if system.constant_matrix and not first:
+        if system.has_constant_jacobian and not first:
             return
         stiffness, capacity = _matrices(self._newton, state)
         rates = np.maximum(stiffness.diagonal() / capacity.diagonal(), 1e-300)

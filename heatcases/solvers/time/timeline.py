@@ -21,9 +21,15 @@ _SAMPLED_NODES = 24
 _SAMPLES_BETWEEN_KNOTS = 6
 # The start is read this share of the first interval later, on the far side of a switch such as t > 0.
 _JUST_AFTER_THE_START = 1e-15
+_MOST_STEPS_CHECKED = 1e5  # with more fixed steps, the samples would be no finer than the steps
+_INSIDE = 1e-6  # of a step: how far inside it a driver is sampled, to stay on this side of a jump
+_BADLY_WRONG = 0.2  # of the integral of a driver's variation
+_ROUND_OFF = 1e-9
 
 
-class Stop(NamedTuple):
+class Breakpoint(NamedTuple):
+    """A time, in seconds, on which a step must land."""
+
     time: float
     # At a kink or a jump, the step that arrives reads the values `before` it, and the next starts from those `after`.
     before: float
@@ -36,7 +42,7 @@ class Stop(NamedTuple):
 
 
 class Driver:
-    """A value that depends on time, with the place where it acts. `term` is None for a fixed temperature."""
+    """A value that depends on time, with the place where it acts. `term` is None for a Dirichlet condition."""
 
     def __init__(
         self, model: Model, coefficient: Coefficient, term: Operator | None, extent: Extent, nodes: Array
@@ -78,10 +84,10 @@ def _uneven(end: float) -> Array:
 
 def drivers_of(model: Model) -> list[Driver]:
     mesh, found = model.mesh, []
-    for fixed in model.dirichlet:
-        if "t" in fixed.temperature.variables:
-            extent = Extent(mesh, fixed.sides, True, model.absolute_zero)
-            found.append(Driver(model, fixed.temperature, None, extent, fixed.nodes))
+    for condition in model.dirichlet:
+        if "t" in condition.temperature.variables:
+            extent = Extent(mesh, condition.sides, True, model.absolute_zero)
+            found.append(Driver(model, condition.temperature, None, extent, condition.dofs))
     for term in model.terms:
         for coefficient in dict.fromkeys(term.coefficients):
             if "t" in coefficient.variables:
@@ -103,18 +109,18 @@ def _kinks(model: Model, drivers: list[Driver]) -> Array:
 
 
 class Timeline:
-    def __init__(self, model: Model, comm: Communicator, temperature: float, landings: Array) -> None:
-        """`temperature` is a typical one, for values that depend on T too. `landings` are more times to land on."""
+    def __init__(self, model: Model, comm: Communicator, temperature: float, extra_times: Array) -> None:
+        """`temperature` is a typical one, for values that depend on T too. `extra_times` are more times to land on."""
         assert model.schedule is not None
-        schedule, self._temperature = model.schedule, temperature
+        schedule, self._temperature, self._end = model.schedule, temperature, model.schedule.end
         with comm.shared_errors():
             self.drivers = drivers_of(model)
             self._peaks = {driver: driver.peaks(temperature) for driver in self.drivers if schedule.step is None}
-        others = [landings, *self._peaks.values(), *(driver.passings for driver in self._peaks)]
+        others = [extra_times, *self._peaks.values(), *(driver.passings for driver in self._peaks)]
         kinks = merged(np.vstack(comm.all_gather(_kinks(model, self.drivers))))
-        self.stops = _stops(schedule.saves, kinks, np.concatenate(comm.all_gather(np.concatenate(others))))
+        self.breakpoints = _breakpoints(schedule.saves, kinks, np.concatenate(comm.all_gather(np.concatenate(others))))
         first_knots = [driver.knots[0] for driver in self.drivers if len(driver.knots)]
-        self.first_interval = min(comm.all_gather(min([self.stops[0].time, *first_knots])))
+        self.first_interval = min(comm.all_gather(min([self.breakpoints[0].time, *first_knots])))
         self.start = _JUST_AFTER_THE_START * self.first_interval
 
     def edges(self, driver: Driver) -> Array:
@@ -123,31 +129,31 @@ class Timeline:
             return driver.knots
         return self._peaks[driver] if driver in self._peaks else driver.peaks(self._temperature)
 
-    def sampled_too_thinly(self, drivers: list[Driver], step: float, scheme: Scheme) -> Iterator[str]:
-        """Warnings of those drivers whose variation a fixed step gets badly wrong."""
-        stops = np.array([stop.time for stop in self.stops])
-        if stops[-1] > 1e5 * step:  # the samples would be no finer than the steps
+    def sampled_too_thinly(self, step: float, scheme: Scheme) -> Iterator[str]:
+        """Warnings of the drivers whose variation a fixed step gets badly wrong. Loads are left to `delivery`."""
+        drivers = [driver for driver in self.drivers if driver.term is None or not driver.term.prescribes_heat]
+        if self._end > _MOST_STEPS_CHECKED * step:
             return
-        ends = np.union1d(stops, np.arange(0, stops[-1], step))
+        ends = np.union1d([own.time for own in self.breakpoints], np.arange(0, self._end, step))
         lengths = np.diff(ends)
         for driver in drivers:
             fine = np.union1d(driver.samples, ends)
             signal = driver.mean((fine[1:] + fine[:-1]) / 2, self._temperature)
             readings = [
-                driver.mean(ends[:-1] + np.clip(share, 1e-6, 1 - 1e-6) * lengths, self._temperature)
+                driver.mean(ends[:-1] + np.clip(share, _INSIDE, 1 - _INSIDE) * lengths, self._temperature)
                 for share in scheme.fractions
             ]
             taken = float(np.array(scheme.stages[-1]) @ readings @ lengths)
-            median = np.median(driver.mean(np.linspace(0, stops[-1], SAMPLES), self._temperature))
+            median = np.median(driver.mean(np.linspace(0, self._end, SAMPLES), self._temperature))
             miss, swing = abs(taken - signal @ np.diff(fine)), np.abs(signal - median) @ np.diff(fine)
-            if miss > 0.2 * swing + 1e-9 * abs(taken):
+            if miss > _BADLY_WRONG * swing + _ROUND_OFF * abs(taken):
                 yield (
                     f"time.step is too long for {driver.coefficient.key}: the steps get its variation wrong by "
                     f"{min(miss / max(swing, 1e-300), 10):.0%}; shorten the step, or remove it for adaptive steps"
                 )
 
 
-def _stops(saves: Array, kinks: Array, others: Array) -> list[Stop]:
+def _breakpoints(saves: Array, kinks: Array, others: Array) -> list[Breakpoint]:
     """After t = 0. Where times are as good as equal, a saved one stands for all, and else a kink."""
     saves, others = saves[1:], others[others > 0]
     groups = merged(np.vstack([kinks, *(np.column_stack([times, times]) for times in (saves, others))]))
@@ -159,13 +165,12 @@ def _stops(saves: Array, kinks: Array, others: Array) -> list[Stop]:
     time, saved, kinked = groups.mean(axis=1), np.zeros(len(groups), dtype=bool), np.zeros(len(groups), dtype=bool)
     kinks = kinks[kinks[:, 0] <= groups[-1, 1]]
     kinked[holding(kinks[:, 0])] = True
-    time[holding(kinks[:, 0])] = [
-        float(f"{middle:.15g}") for middle in kinks.mean(axis=1)
-    ]  # 0.01, not 0.010000000000000002
+    # Rounded, to give 0.01 and not 0.010000000000000002.
+    time[holding(kinks[:, 0])] = [float(f"{middle:.15g}") for middle in kinks.mean(axis=1)]
     time[holding(saves)], saved[holding(saves)] = saves, True
     before = np.where(kinked, groups[:, 0] * (1 - SAME_TIME), time)
     after = np.where(kinked, groups[:, 1] * (1 + SAME_TIME), time)
-    return list(map(Stop, time.tolist(), before.tolist(), after.tolist(), saved.tolist()))
+    return list(map(Breakpoint, time.tolist(), before.tolist(), after.tolist(), saved.tolist()))
 
 
 def mean_over(points: Array, coefficient: Coefficient, times: Any, temperatures: Any) -> Array:

@@ -11,17 +11,9 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.mesh.batches import cell_batches
-from heatcases.physics.operator import CapacityTerm, ConductionTerm, Load, RobinTerm, UserForm
 from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
 from heatcases.teaching.grading.question import Question
 from heatcases.teaching.grading.ranges import Factor
-
-_WORDS = {
-    ConductionTerm: "the conductivity",
-    RobinTerm: "h",
-    CapacityTerm: "the heat capacity",
-    Load: "the source or flux",
-}
 
 
 def _uniform(*coefficients: Coefficient | None) -> float | None:
@@ -47,14 +39,9 @@ class Factors:
         own = matrices.terms({"reduced": "system", "reduced-load": "load"}.get(self.question.step, self.question.step))
         depth = "the area" if self.mesh.dimension + section.axisymmetric == 1 else "the thickness"
         for term in dict.fromkeys([*own, *matrices.model.terms, *matrices.model.capacities]):
-            if isinstance(term, UserForm):
-                names = [name.replace("_", " ") for name in term.named]
-                name = " times ".join(f"the {name}{' coefficient' * (name == 'transfer')}" for name in names)
-                value = _uniform(*term.named.values())
-            else:
-                coefficients = term.matrix_coefficients or term.coefficients
-                name = _WORDS.get(type(term), "")
-                value = None if isinstance(term, ConductionTerm) and len(coefficients) > 1 else _uniform(*coefficients)
+            if term.common_factor is None:
+                continue
+            name, value = term.common_factor[0], _uniform(*term.common_factor[1])
             across = _uniform(section.faces if term.through_faces else section.depth)
             across = across and across * term.face_share
             if name and value:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heatcases.arrays import Array
-from heatcases.physics.operator import RobinTerm
+from heatcases.physics.convection import RobinOperator
 from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.teaching.grading.question import NOUNS, Question
 from heatcases.teaching.grading.ranges import Ranges, cleaned
@@ -113,7 +113,7 @@ def fixed_nodes(question: Question, theirs: Ranges) -> Iterator[Suspect]:
     fixed = matrices.fixed
     if question.element is not None or not len(fixed):
         return
-    known = matrices.system.imposed(np.zeros(matrices.size), 0.0)
+    known = matrices.system.constrained(np.zeros(matrices.size), 0.0)
     if step == "reduced-load" and not matrices.model.penalty:
         carried = (matrices.whole("system") @ known)[matrices.free]
         text = "The fixed temperatures are not carried to the right side; subtract their columns times their values."
@@ -122,7 +122,7 @@ def fixed_nodes(question: Question, theirs: Ranges) -> Iterator[Suspect]:
         yield _suspect("fixed", text, cleaned(right + 2 * carried))
     imposed = "The fixed temperatures are already imposed in their nodes' rows; this step comes before that."
     if step == "load" and np.allclose(theirs.values[fixed], known[fixed]):
-        yield _suspect("fixed", imposed, np.where(matrices.system.held, np.nan, right))
+        yield _suspect("fixed", imposed, np.where(matrices.system.space.is_prescribed, np.nan, right))
     if step in ("system", "conductivity"):
         diagonal = theirs.values[fixed, fixed]
         array = right.copy()
@@ -148,7 +148,7 @@ def additions(question: Question) -> Iterator[Suspect]:
     elif question.step != "capacity":
         vector = len(question.shape) == 1
         for name, sides in list(matrices.mesh.boundaries.items())[:_FEW]:
-            term = RobinTerm(members=sides, on_sides=True, h=one, ambient=one)
+            term = RobinOperator(members=sides, on_sides=True, h=one, ambient=one)
             unit = Variant(matrices, terms=(term,), capacities=(), schedule=None, penalty=0.0)
             array = unit.of("load" if vector else "convection", question.element)
             if question.element is None:

@@ -11,8 +11,9 @@ from scipy.sparse.linalg import splu
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
-from heatcases.fem.integrals import ElementArrays, lumped
-from heatcases.physics.operator import ConductionTerm, ContactTerm, Operator, UserForm
+from heatcases.fem.element_arrays import ElementArrays, lumped
+from heatcases.physics.conduction import ConductionOperator
+from heatcases.physics.operator import Operator
 from heatcases.problem.coefficients.coefficient import Coefficient
 from heatcases.solvers.time.schemes import SCHEMES
 from heatcases.teaching.matrices import Matrices
@@ -41,7 +42,9 @@ class Variant(Matrices):
     def whole(self, step: str) -> csr_array | Array:
         if step != "temperature":
             return super().whole(step)
-        temperature = self.system.imposed(np.zeros(self.size), self.interval.end if self.model.schedule else 0.0)
+        temperature = self.system.constrained(
+            np.zeros(self.size), self.interval.evaluation_time if self.model.schedule else 0.0
+        )
         unknown = slice(None) if self.model.penalty else self.free
         temperature[unknown] = splu(csr_array(self.whole("reduced")).tocsc()).solve(self.of("reduced-load"))
         return temperature
@@ -77,7 +80,7 @@ def slips(matrices: Matrices, step: str, cells: Iterable[int]) -> Iterator[Slip]
 def _scaled(matrices: Matrices, terms: Iterable[Operator], factor: float) -> Variant:
     chosen = set(terms)
     return Variant(
-        matrices, lambda term, block: ElementArrays(block.nodes, block.values * (factor if term in chosen else 1))
+        matrices, lambda term, block: ElementArrays(block.dofs, block.values * (factor if term in chosen else 1))
     )
 
 
@@ -85,7 +88,7 @@ def _terms(matrices: Matrices) -> Iterator[Slip]:
     groups: dict[tuple[str, str], list[Operator]] = {}
     conducting = matrices.terms("conductivity")
     for term in matrices.model.terms:
-        if isinstance(term, ContactTerm):
+        if term.opposite_nodes is not None:
             key = "term", f"the contact {term.account!r}"
         elif term.on_sides:
             key = "boundary", f"the term of boundary {term.account!r}"
@@ -110,10 +113,10 @@ def _element(matrices: Matrices, cell: int) -> Iterator[Slip]:
             def change(
                 term: Operator, block: ElementArrays, factor: int = factor, sides: bool = with_sides
             ) -> ElementArrays:
-                if isinstance(term, ContactTerm) or (term.on_sides and not sides):
+                if term.opposite_nodes is not None or (term.on_sides and not sides):
                     return block
-                weights = np.where(np.isin(block.nodes, mesh.cells[cell]).all(axis=1), factor, 1)
-                return ElementArrays(block.nodes, (block.values.T * weights).T)
+                weights = np.where(np.isin(block.dofs, mesh.cells[cell]).all(axis=1), factor, 1)
+                return ElementArrays(block.dofs, (block.values.T * weights).T)
 
             yield Slip(
                 "element", f"Element {mesh.cell_numbers[cell]} (nodes {nodes}) {fault}.", Variant(matrices, change)
@@ -133,7 +136,7 @@ def _methods(matrices: Matrices, step: str) -> Iterator[Slip]:
             words,
             Variant(
                 matrices,
-                lambda term, block: block if term.on_sides else ElementArrays(block.nodes[:, order], block.values),
+                lambda term, block: block if term.on_sides else ElementArrays(block.dofs[:, order], block.values),
             ),
         )
     for name in ("capacity", "convection"):
@@ -148,7 +151,7 @@ def _methods(matrices: Matrices, step: str) -> Iterator[Slip]:
             ) -> ElementArrays:
                 if term not in chosen or block.values.ndim < 3 or not block.values.any():
                     return block
-                return ElementArrays(block.nodes, share(block)[:, None] * np.eye(block.nodes.shape[1]))
+                return ElementArrays(block.dofs, share(block)[:, None] * np.eye(block.dofs.shape[1]))
 
             yield Slip(
                 "lumped",
@@ -178,7 +181,7 @@ def conduction_parts(matrices: Matrices, element: int | None) -> Iterator[tuple[
     terms, axes = matrices.terms("conductivity"), range(matrices.mesh.dimension)
     if len(axes) == 1 or not terms:
         return
-    if all(isinstance(term, UserForm) for term in terms):
+    if all(term.conductivity_tensor is None for term in terms):
         x = matrices.mesh.nodes[slice(None) if element is None else matrices.nodes_of(element)]
         for term in terms if len(terms) > 1 else ():
             part = Variant(matrices, terms=(term,)).of("conductivity", element)
@@ -187,14 +190,16 @@ def conduction_parts(matrices: Matrices, element: int | None) -> Iterator[tuple[
                 yield "xyz"[along[0]], part
         return
 
-    def doubled(term: ConductionTerm, axis: int) -> ConductionTerm:
-        given, zero = term.conductivity, Coefficient.uniform("conductivity", 0.0)
+    def doubled(term: Operator, axis: int) -> Operator:
+        given, zero = term.conductivity_tensor, Coefficient.uniform("conductivity", 0.0)
+        if given is None:
+            return term
         rows = [[given[i][j] if len(given) > 1 else zero if i != j else given[0][0] for j in axes] for i in axes]
         rows[axis][axis] = rows[axis][axis].mapped(lambda value: 2 * value)
-        return replace(term, conductivity=tuple(map(tuple, rows)))
+        return ConductionOperator(members=term.members, conductivity=tuple(map(tuple, rows)))
 
     for axis in axes:
-        more = tuple(doubled(term, axis) if isinstance(term, ConductionTerm) else term for term in terms)
+        more = tuple(doubled(term, axis) for term in terms)
         yield (
             "xyz"[axis],
             Variant(matrices, terms=more).of("conductivity", element) - matrices.of("conductivity", element),

@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from heatcases.fem.integrals import degrees
-from heatcases.physics.operator import CapacityTerm, ContactTerm, Operator, RobinTerm, UserForm
 from heatcases.teaching import rules
 from heatcases.teaching.explain.calculation.mapping import Reference
 from heatcases.teaching.explain.calculation.roundoff import cleaned
@@ -28,17 +26,17 @@ def element_data(matrices: Matrices, reference: Reference, element: int) -> dict
     for step in steps_of(matrices):
         parts = []
         for term in matrices.terms(step):
-            if isinstance(term, ContactTerm) or cell not in _cells(matrices, term):
+            if term.opposite_nodes is not None or cell not in term.cells(mesh):
                 continue
             if (values := cleaned(matrices.of(step, element, [term]))).any():
-                degree = degrees(matrices.model, term)[not affine]
+                degree = matrices.model.assembler.degrees(term)[not affine]
                 shape = (mesh.kind.facet_type if term.on_sides else mesh.kind).shape
                 inside += [] if term.on_sides else [degree]
                 parts.append(values)
                 data["terms"].append(
                     {
                         "step": step,
-                        "name": _name(matrices, term),
+                        "name": term.label,
                         "on_boundary": term.on_sides,
                         "rule": rules.label(shape, degree),
                         "values": values,
@@ -60,29 +58,13 @@ def element_data(matrices: Matrices, reference: Reference, element: int) -> dict
 def contact_data(matrices: Matrices, cell: int | None) -> list[dict[str, Any]]:
     """The matrix of each pair of facets in contact: all of them, or those of one cell."""
     mesh, found = matrices.mesh, []
-    for term in matrices.model.terms:
-        if isinstance(term, ContactTerm):
-            if cell is not None:
-                across = np.isin(term.paired_nodes, mesh.cells[cell]).all(axis=1)
-                term = term.restricted(across | (_cells(matrices, term) == cell))
-            found += [
-                {"name": term.account, "nodes": mesh.node_numbers[nodes], "values": cleaned(values)}
-                for block in matrices.blocks("convection", terms=[term])
-                for nodes, values in zip(*block, strict=True)
-            ]
+    for term, opposite_nodes in matrices.model.contacts:
+        if cell is not None:
+            across = np.isin(opposite_nodes, mesh.cells[cell]).all(axis=1)
+            term = term.restricted(across | (term.cells(mesh) == cell))
+        found += [
+            {"name": term.account, "nodes": mesh.node_numbers[nodes], "values": cleaned(values)}
+            for block in matrices.blocks("convection", terms=[term])
+            for nodes, values in zip(*block, strict=True)
+        ]
     return found
-
-
-def _cells(matrices: Matrices, term: Operator) -> Any:
-    return term.members // (matrices.mesh.facets_per_cell if term.on_sides else 1)
-
-
-def _name(matrices: Matrices, term: Operator) -> str:
-    """Where the user wrote the term."""
-    if isinstance(term, UserForm):
-        own = matrices.problem.terms[int(term.key.removeprefix("terms[").removesuffix("]")) - 1]
-        function = getattr(term.form.form, "__name__", "<lambda>")
-        name = f"the form {term.key if function == '<lambda>' else function}"
-        return name if own.boundary is None else f"{name} on {own.boundary}"
-    key = term.coefficients[0].key
-    return key.rpartition(".")[0] if isinstance(term, RobinTerm | CapacityTerm) else key

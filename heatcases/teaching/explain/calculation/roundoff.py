@@ -7,7 +7,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.assembly import assemble
-from heatcases.fem.integrals import ElementArrays, nodal_sum
+from heatcases.fem.element_arrays import ElementArrays, nodal_sum
 
 NOISE = 1e-13
 

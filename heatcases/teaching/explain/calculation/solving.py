@@ -33,7 +33,7 @@ def transient(matrices: Matrices, data: dict[str, Any]) -> None:
     for number, weights in enumerate(matrices.weights, 1):
         state = step.stages[number]
         stage: dict[str, Any] = {
-            "time": step.length * sum(weights),
+            "time": step.interval.length * sum(weights),
             "weights": weights,
             "temperature": state.temperature,
         }
@@ -45,7 +45,7 @@ def transient(matrices: Matrices, data: dict[str, Any]) -> None:
             stage |= _reduced(matrices, system, stage["right-side"], reduced, state.time)
             _factor(stage)
         stages.append(stage)
-    data["first_step"] = {"step": step.length, "initial": step.stages[0].temperature, "stages": stages}
+    data["first_step"] = {"step": step.interval.length, "initial": step.stages[0].temperature, "stages": stages}
     data |= {key: value for key, value in stages[-1].items() if key not in ("time", "weights", "load")}
 
 
@@ -56,8 +56,8 @@ def _with_any_step(data: dict[str, Any]) -> Array:
 
 def _reduced(matrices: Matrices, system: Array, right: Array, reduced: Array, time: float) -> dict[str, Any]:
     """`right` is the right side at every node, and `reduced` the engine's at the unknowns, round-off and all."""
-    known, rows = matrices.system.imposed(np.zeros(matrices.size), time), matrices.system.free
-    penalty = matrices.model.penalty * matrices.system.held
+    known, rows = matrices.system.constrained(np.zeros(matrices.size), time), matrices.system.space.free
+    penalty = matrices.model.penalty * matrices.system.space.is_prescribed
     scale = (np.abs(right) + (penalty * np.abs(known) if penalty.any() else np.abs(system) @ np.abs(known)))[rows]
     return {
         "unknowns": matrices.mesh.node_numbers[rows],

@@ -8,10 +8,9 @@ from scipy.sparse import csr_array, vstack
 
 from heatcases.arrays import Array
 from heatcases.errors import InputError, SolveError
-from heatcases.fem import integrals
 from heatcases.model.build import check_complete
-from heatcases.physics.operator import ConductionTerm, ContactTerm
-from heatcases.problem.coefficients.coefficient import NOWHERE, Coefficient
+from heatcases.physics.conduction import unit_conduction
+from heatcases.problem.coefficients.coefficient import NOWHERE
 from heatcases.problem.problem import Problem
 from heatcases.teaching.explain.calculation import solving
 from heatcases.teaching.explain.calculation.elements import contact_data, element_data, steps_of
@@ -91,17 +90,15 @@ def _model(matrices: Matrices) -> dict[str, Any]:
             for name, field in fields.items()
         },
         "penalty": model.penalty,
-        "divided_loads": any(
-            next(integrals.Integral(model, term).fine_points(None, 0.0), None) for term in model.terms
-        ),
+        "divided_loads": any(next(model.integral(term).fine_points(None, 0.0), None) for term in model.terms),
         "own_forms": bool(problem.terms),
         "time": schedule
         and {
             "scheme": schedule.scheme,
             "fixed_step": schedule.step,
             "lumped": schedule.lumped,
-            "blend": max(integrals.blend_of(model, term) for term in model.capacities),
-            "loads_vary": bool(matrices.system.timed_loads),
+            "blend": max(model.assembler.blend(term) for term in model.capacities),
+            "loads_vary": any(own.timed_load for own in matrices.system.varying),
             "varies": any("t" in term.variables for term in model.terms)
             or any("t" in fixed.temperature.variables for fixed in model.dirichlet),
         },
@@ -120,21 +117,19 @@ def _fixed(matrices: Matrices) -> list[dict[str, Any]]:
     """At t = 0. A node that two boundaries share is under the later one."""
     owner, found = np.full(matrices.size, -1), list[dict[str, Any]]()
     for index, fixed in enumerate(matrices.model.dirichlet):
-        owner[fixed.nodes] = index
+        owner[fixed.dofs] = index
     for index, fixed in enumerate(matrices.model.dirichlet):
         nodes = np.flatnonzero(owner == index)
         found.append({"boundary": fixed.name, "count": len(nodes)})
         if matrices.size <= SMALL_NODES:
-            values = matrices.system.imposed(np.zeros(matrices.size), 0.0)[nodes]
+            values = matrices.system.constrained(np.zeros(matrices.size), 0.0)[nodes]
             found[-1] |= {"nodes": matrices.mesh.node_numbers[nodes], "temperature": values}
     return found
 
 
 def _uniform_conductivity(matrices: Matrices, conductivity: Array) -> float | None:
     """The one value that gives this matrix, if there is one. Many courses divide the whole equation by it."""
-    unit = ConductionTerm(
-        members=np.arange(len(matrices.mesh.cells)), conductivity=((Coefficient.uniform("unit", 1.0),),)
-    )
+    unit = unit_conduction(np.arange(len(matrices.mesh.cells)))
     plain = added(matrices.blocks("conductivity", terms=[unit]), matrices.size)
     ratio = float(np.trace(conductivity) / np.trace(plain))
     return ratio if ratio and np.allclose(conductivity, ratio * plain, rtol=1e-11, atol=0) else None
@@ -143,8 +138,8 @@ def _uniform_conductivity(matrices: Matrices, conductivity: Array) -> float | No
 def _sparsity(matrices: Matrices) -> dict[str, Any]:
     """From the connectivity alone: the places that the elements and contacts fill."""
     mesh, size = matrices.mesh, matrices.size
-    contacts = [term for term in matrices.model.terms if isinstance(term, ContactTerm)]
-    groups = [mesh.cells, *(block.nodes for block in matrices.blocks("convection", terms=[*contacts]))]
+    contacts = [term for term, _ in matrices.model.contacts]
+    groups = [mesh.cells, *(block.dofs for block in matrices.blocks("convection", terms=[*contacts]))]
 
     def coupled(members: list[Array], width: int) -> csr_array:
         parts = [
