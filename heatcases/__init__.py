@@ -9,6 +9,7 @@ from heatcases.version import __version__
 if TYPE_CHECKING:
     from heatcases.catalogue import list_cases, load, new
     from heatcases.catalogue.sweep import sweep
+    from heatcases.cli import run_script
     from heatcases.mesh.generate.shape import Shape
     from heatcases.mesh.mesh import Mesh
     from heatcases.output.results import run, save
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from heatcases.problem.problem import Boundary, Contact, Convection, Problem, Radiation, Region, Table, Term, Time
     from heatcases.studies.convergence import converge
     from heatcases.studies.solve import solve
+    from heatcases.teaching.case import Case, Parameter, Study
     from heatcases.teaching.explain import explain
     from heatcases.teaching.global_matrices import matrices
     from heatcases.teaching.grading.result import check
@@ -32,6 +34,8 @@ _HOMES = {
     "mesh.mesh": ["Mesh"],
     "mesh.generate.shape": ["Shape"],
     "problem.problem": ["Boundary", "Contact", "Convection", "Problem", "Radiation", "Region", "Table", "Term", "Time"],
+    "teaching.case": ["Case", "Parameter", "Study"],
+    "cli": ["run_script"],
     "teaching.explain": ["explain"],
     "teaching.global_matrices": ["matrices"],
     "teaching.grading.result": ["check"],
@@ -40,16 +44,19 @@ _HOMES = {
 
 __all__ = [
     "Boundary",
+    "Case",
     "Contact",
     "Convection",
     "InputError",
     "Mesh",
+    "Parameter",
     "Problem",
     "Radiation",
     "Region",
     "Shape",
     "Solution",
     "SolveError",
+    "Study",
     "Table",
     "Term",
     "Time",
@@ -62,6 +69,7 @@ __all__ = [
     "matrices",
     "new",
     "run",
+    "run_script",
     "save",
     "solve",
     "sweep",

@@ -39,7 +39,6 @@ def test_a_package_imports_only_those_below_it():
         if imported in LAYERS[rank + 1 :]
     }
     assert upward == {
-        ("cases", "cli"),
         ("fem", "physics"),
         ("fem", "model"),
         ("physics", "model"),

@@ -1,9 +1,9 @@
-"""Write the documents' meshes as gmsh files: `python -m heatcases.cases.meshes FOLDER`."""
+"""Not a lesson: `python -m heatcases.cases.meshes FOLDER` writes the meshes of the lessons as gmsh files."""
 
 from argparse import ArgumentParser
 from pathlib import Path
 
-from heatcases import catalogue
+from heatcases import load
 from heatcases.mesh.gmsh.structured import write_msh
 
 # A file's stem, its case, and its settings.
@@ -24,7 +24,7 @@ MESHES: dict[str, tuple[str, dict[str, object]]] = {
 def write_meshes(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for stem, (name, settings) in MESHES.items():
-        write_msh(catalogue.find(name).build(settings).mesh, folder / f"{stem}.msh")
+        write_msh(load(name, settings).mesh, folder / f"{stem}.msh")
 
 
 if __name__ == "__main__":

@@ -10,113 +10,177 @@ inferred: they give both of the slopes that the report prints. The weak form is
     ∫ θ'v' dx + m² ∫ θv dx + (h'/λ) θ(H) v(H) = 0.
 
 We solve it for T and multiply it by λπr², so that its residuals are watts.
+
+This lesson shows how one form serves both inside a body and on its boundary, and how to measure the order of
+convergence. You can copy this file and run the copy as a script.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from skfem import BilinearForm, LinearForm
+from skfem import BilinearForm, DiscreteField, LinearForm
 
-from heatcases.arrays import Array
-from heatcases.cases import exact
-from heatcases.cases.convergence import draw_slopes, nodal_error, slope
-from heatcases.cases.forms import Field, Weights
-from heatcases.cases.profiles import draw_against_exact
-from heatcases.mesh.mesh import Mesh
-from heatcases.output.plots.figures import new_figure
-from heatcases.output.terminal import table
-from heatcases.post.run import solve
-from heatcases.problem.problem import Boundary, Problem, Term
-from heatcases.teaching.case import Case, Parameter, Study
+import heatcases as hc
 
-BASE, AMBIENT = 100.0, 20.0
-CONDUCTIVITY, SIDE_H, BARE_TIP_H = 40.0, 100.0, 80.0
-RADIUS, LENGTH = 0.5e-3, 5e-3
+BASE, AMBIENT = 100.0, 20.0  # °C
+CONDUCTIVITY = 40.0  # λ, W/mK
+SIDE_H, BARE_TIP_H = 100.0, 80.0  # h and h', W/m²K
+RADIUS, LENGTH = 0.5e-3, 5e-3  # r and H, m
 SECTION = np.pi * RADIUS**2
 M_SQUARED = 2 * SIDE_H / (CONDUCTIVITY * RADIUS)
-STUDIED_ELEMENTS = {1: (5, 10, 15, 20, 40, 50), 2: tuple(range(5, 16))}
+
+# ---- The forms ----
+# Each function is the integrand of one term. T is the trial function and v is the test function. `w` holds the
+# position `w.x` and the coefficients of the term. Bilinear forms make the matrix, and linear forms make the load.
 
 
 @BilinearForm
-def conduction(T: Field, v: Field, w: Weights) -> Array:
+def conduction(T: DiscreteField, v: DiscreteField, w: Any) -> np.ndarray:
     return w.conductivity * T.grad[0] * v.grad[0]
 
 
+# Convection takes away h (T − T∞). The part with T goes into the matrix, and the part with T∞ goes into the load.
 @BilinearForm
-def loss(T: Field, v: Field, w: Weights) -> Array:
+def loss(T: DiscreteField, v: DiscreteField, w: Any) -> np.ndarray:
     return w.transfer * T * v
 
 
 @LinearForm
-def gain(v: Field, w: Weights) -> Array:
+def gain(v: DiscreteField, w: Any) -> np.ndarray:
     return w.transfer * AMBIENT * v
 
 
-def problem(elements: int = 5, order: int = 1, tip_h: float = 0.0) -> Problem:
+# ---- The mesh ----
+
+
+def pin(elements: int, order: int) -> hc.Mesh:
+    """Equal elements, whose nodes are numbered from the base to the tip."""
+    return hc.Mesh.gmsh_grid((0, LENGTH), cells=elements, order=order, region="pin", boundaries=("base", "tip"))
+
+
+# ---- The problem ----
+
+
+def problem(elements: int = 5, order: int = 1, tip_h: float = 0.0) -> hc.Problem:
     side, tip = {"transfer": CONDUCTIVITY * M_SQUARED}, {"transfer": tip_h}
-    return Problem(
-        mesh=Mesh.gmsh_grid((0, LENGTH), cells=elements, order=order, region="pin", boundaries=("base", "tip")),
-        area=SECTION,
+    return hc.Problem(
+        mesh=pin(elements, order),
+        area=SECTION,  # multiplies every term
         terms=[
-            Term(conduction, coefficients={"conductivity": CONDUCTIVITY}),
-            Term(loss, coefficients=side, name="side"),
-            Term(gain, coefficients=side, name="side"),
-            Term(loss, coefficients=tip, boundary="tip"),
-            Term(gain, coefficients=tip, boundary="tip"),
+            hc.Term(conduction, coefficients={"conductivity": CONDUCTIVITY}),
+            # In 1D the side of the pin is not a boundary, so its convection is integrated along the elements.
+            hc.Term(loss, coefficients=side, name="side"),
+            hc.Term(gain, coefficients=side, name="side"),
+            # On the tip, the same two forms make a Robin condition.
+            hc.Term(loss, coefficients=tip, boundary="tip"),
+            hc.Term(gain, coefficients=tip, boundary="tip"),
         ],
-        boundaries={"base": Boundary(temperature=BASE)},
+        boundaries={"base": hc.Boundary(temperature=BASE)},  # a Dirichlet condition
         probes={"middle": [LENGTH / 2], "tip": [LENGTH]},
     )
 
 
-def closed_form(tip_h: float) -> exact.Exact:
-    return exact.pin_fin(BASE, AMBIENT, np.sqrt(M_SQUARED), LENGTH, tip_h / CONDUCTIVITY)
+def closed_form(x: np.ndarray | float, tip_h: float) -> np.ndarray:
+    """The exact temperature at a distance x from the base."""
+    m = np.sqrt(M_SQUARED)
+    beta = tip_h / (CONDUCTIVITY * m)
+    shape = np.cosh(m * (LENGTH - x)) + beta * np.sinh(m * (LENGTH - x))
+    return AMBIENT + (BASE - AMBIENT) * shape / (np.cosh(m * LENGTH) + beta * np.sinh(m * LENGTH))
+
+
+# ---- The studies ----
+# They compare with the exact solution, so they need no error bars: hence `estimate=False`. Each study imports
+# matplotlib itself, so that a run without studies starts faster.
+
+STUDIED_ELEMENTS = {1: (5, 10, 15, 20, 40, 50), 2: tuple(range(5, 16))}  # the report's meshes, for P1 and P2
+MOST_MARKED_NODES = 50  # more dots than this would hide the curve
+
+
+def studies(elements: int, order: int, tip_h: float) -> Iterator[hc.Study]:
+    bare = tip_h or BARE_TIP_H
+    tips = {"insulated tip": 0.0, f"h' = {bare:g} W/m²K": bare}
+    yield profiles(elements, tips)
+    yield convergence(tips)
+
+
+def profiles(elements: int, tips: dict[str, float]) -> hc.Study:
+    """The temperature along the pin, and its error. The error is much smaller at the nodes than between them."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11.5, 8.8), layout="compressed")
+    x = np.linspace(0, LENGTH, 601)
+    rows = []
+    for order, (above, below) in enumerate(figure.subplots(2, 2, sharex=True).T, 1):
+        for name, h in tips.items():
+            solution = hc.solve(problem(elements, order, h), estimate=False)
+            nodes = solution.mesh.nodes[:, 0]
+            computed, at_nodes = solution.at(x[:, None]), solution.temperature - closed_form(nodes, h)
+            (line,) = above.plot(x, computed, label=name)
+            (exact_line,) = above.plot(x, closed_form(x, h), "k--", linewidth=0.8)
+            below.plot(x, computed - closed_form(x, h), color=line.get_color())
+            if len(nodes) <= MOST_MARKED_NODES:
+                above.plot(nodes, solution.temperature, "o", color=line.get_color(), markersize=4)
+                below.plot(nodes, at_nodes, "o", color=line.get_color(), markersize=4)
+            rows.append([f"P{order}, {name}", solution.probes["tip"], closed_form(LENGTH, h), np.abs(at_nodes).max()])
+        exact_line.set_label("exact")
+        above.set(title=f"P{order}, {elements} elements", ylabel="Temperature (°C)")
+        below.set(xlabel="x (m)", ylabel="Computed less exact (K)")
+        above.grid(alpha=0.3)
+        below.grid(alpha=0.3)
+        above.legend()
+    columns = [f"{elements} elements", "Tip (°C)", "Exact (°C)", "Largest nodal error (K)"]
+    return hc.Study("profiles", figure, columns=columns, rows=rows)
 
 
 def nodal_errors(counts: Sequence[int], order: int, tip_h: float) -> list[float]:
-    """The report's measure, which is relative to θ."""
-    return [nodal_error(solve(problem(count, order, tip_h)), closed_form(tip_h), AMBIENT) for count in counts]
+    """The report's error for each number of elements: the root sum of squares over the nodes, relative to θ."""
+    errors = []
+    for count in counts:
+        solution = hc.solve(problem(count, order, tip_h), estimate=False)
+        exact = closed_form(solution.mesh.nodes[:, 0], tip_h)
+        errors.append(float(np.linalg.norm(solution.temperature - exact) / np.linalg.norm(exact - AMBIENT)))
+    return errors
 
 
-def studies(elements: int, order: int, tip_h: float) -> Iterator[Study]:
-    tips = {"insulated tip": 0.0, f"h' = {tip_h or BARE_TIP_H:g} W/m²K": tip_h or BARE_TIP_H}
+def convergence(tips: dict[str, float]) -> hc.Study:
+    """An error of order p falls as 1/nᵖ with n elements. On logarithmic axes, that is a line of slope −p."""
+    from matplotlib.figure import Figure
 
-    figure, axes = new_figure(2, 2, sharex=True)
+    figure = Figure(figsize=(11.5, 5), layout="compressed")
     rows = []
-    for degree, (above, below) in enumerate(axes.T, 1):
-        above.set_title(f"P{degree}, {elements} elements")
-        for name, h in tips.items():
-            solution = solve(problem(elements, degree, h))
-            worst = draw_against_exact(above, below, solution, closed_form(h), name)
-            rows.append([f"P{degree}, {name}", solution.probes["tip"], closed_form(h).at(LENGTH), worst])
-    header = [f"{elements} elements", "Tip (°C)", "Exact (°C)", "Largest nodal error (K)"]
-    yield Study("profiles", figure, table(header, rows))
-
-    figure, axes = new_figure(1, 2)
-    rows = []
-    for ax, (degree, counts) in zip(axes, STUDIED_ELEMENTS.items(), strict=True):
-        errors = {name: nodal_errors(counts, degree, h) for name, h in tips.items()}
-        draw_slopes(ax, counts, errors, title=f"P{degree}", xlabel="Elements", ylabel="Relative nodal error of θ")
-        span = f"{counts[0]} to {counts[-1]}"
-        rows += [[f"P{degree}, {name}", span, slope(counts, values)] for name, values in errors.items()]
+    for ax, (order, counts) in zip(figure.subplots(1, 2), STUDIED_ELEMENTS.items(), strict=True):
+        for (name, h), marker in zip(tips.items(), "os", strict=True):
+            errors = nodal_errors(counts, order, h)
+            slope = np.polyfit(np.log(counts), np.log(errors), 1)[0]
+            ax.loglog(counts, errors, marker=marker, fillstyle="none", label=f"{name}: slope {slope:.3f}")
+            rows.append([f"P{order}, {name}", f"{counts[0]} to {counts[-1]}", slope])
+        ax.set(title=f"P{order}", xlabel="Elements", ylabel="Relative nodal error of θ", xticks=counts)
+        ax.set_xticks([], minor=True)
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.grid(alpha=0.3)
+        ax.legend()
     note = "P2 is of order 4 at the nodes alone; in L2 it is of order 3."
-    yield Study("convergence", figure, table(["Nodal error of θ", "Elements", "Slope"], rows) + "\n" + note)
+    return hc.Study("convergence", figure, columns=["Nodal error of θ", "Elements", "Slope"], rows=rows, note=note)
 
 
-CASE = Case(
+# ---- The script ----
+# `--set NAME=VALUE` changes a parameter. `problem` and `studies` receive every parameter by name.
+
+CASE = hc.Case(
     name="pin-fin",
     title="Pin fin cooled by convection",
     source="R. Urbaniak, Compte rendu TP Problème de Convection, Polytech Lyon, 2024/25 (the pin's size is inferred)",
     parameters={
-        "elements": Parameter(5, "elements along the pin", minimum=1),
-        "order": Parameter(1, "degree of the elements", choices=(1, 2)),
-        "tip_h": Parameter(0.0, "h' on the tip (W/m²K); 0 insulates it, and the report also takes 80", minimum=0),
+        "elements": hc.Parameter(5, "elements along the pin", minimum=1),
+        "order": hc.Parameter(1, "degree of the elements", choices=(1, 2)),
+        "tip_h": hc.Parameter(0.0, "h' on the tip (W/m²K); 0 insulates it, and the report also takes 80", minimum=0),
     },
     problem=problem,
     investigate=studies,
 )
 
 if __name__ == "__main__":
-    from heatcases.cli import script
-
-    raise SystemExit(script(CASE))
+    raise SystemExit(hc.run_script(CASE))

@@ -8,8 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from heatcases.catalogue.file_case import case_of_file
 from heatcases.errors import InputError, suggest
-from heatcases.teaching.case import Case, FreeParameter
+from heatcases.teaching.case import Case
 
 if TYPE_CHECKING:
     from heatcases.problem.problem import Problem
@@ -31,7 +32,12 @@ def benchmarks() -> list[str]:
 
 
 def list_cases() -> list[str]:
-    """The names of the built-in cases and benchmarks."""
+    """List the built-in cases.
+
+    Returns:
+        The names of the seven document problems, and then those of the benchmarks. `load`, `new`, `sweep` and
+        `verify` take these names.
+    """
     return [*DOCUMENTS, *benchmarks()]
 
 
@@ -39,18 +45,33 @@ def find(name: str) -> Case:
     """A built-in case."""
     if name in DOCUMENTS:
         return import_module(f"heatcases.cases.{name.replace('-', '_')}").CASE
-    return _from_file(case_file_of(name), built_in=True)
+    return case_of_file(case_file_of(name), built_in=True)
 
 
 def find_any(case: str | os.PathLike[str]) -> Case:
     """A built-in name, or else the path of a case file."""
     if isinstance(case, str) and (case in list_cases() or not (os.path.lexists(case) or set(case) & set("./\\"))):
         return find(case)
-    return _from_file(Path(case), built_in=False)
+    return case_of_file(Path(case), built_in=False)
 
 
 def load(case: str | os.PathLike[str], parameters: Mapping[str, object] | None = None) -> Problem:
-    """The problem of a case file or a built-in case, with these values for its parameters."""
+    """Make the problem of a case file or of a built-in case.
+
+    Args:
+        case: A name from `list_cases()`, or the path of a case file. A built-in name takes precedence over a file of
+            the same name; write "./name" for the file.
+        parameters: Values for some of the case's parameters, by name, as `--set` gives them. A case file takes
+            numbers in SI units, quantities such as "2 mm", and expressions. `heatcases list` shows what each
+            built-in case takes.
+
+    Returns:
+        The problem, with its mesh. It is not solved yet.
+
+    Raises:
+        InputError: If there is no such case or parameter, or the case file or a value is not valid.
+        SolveError: If the mesh needs gmsh, and gmsh is not installed or does not finish.
+    """
     return find_any(case).build(parameters)
 
 
@@ -62,7 +83,16 @@ def case_file_of(name: str) -> Path:
 
 
 def new(file: str | os.PathLike[str], start_from: str | None = None) -> None:
-    """Write a commented case file: a general one, or a built-in case. An existing file is never replaced."""
+    """Write a commented case file to start from.
+
+    Args:
+        file: The path of the new file, such as "wall.toml". Missing folders are made.
+        start_from: A name from `list_cases()`, to get that case as a case file. By default the file is a general
+            template.
+
+    Raises:
+        InputError: If the name is unknown, or the file cannot be written. An existing file is never replaced.
+    """
     text = (_CASES / "template.toml" if start_from is None else case_file_of(start_from)).read_bytes()
     path = Path(file)
     if os.path.lexists(path):
@@ -73,20 +103,3 @@ def new(file: str | os.PathLike[str], start_from: str | None = None) -> None:
             stream.write(text)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
-def _from_file(path: Path, built_in: bool) -> Case:
-    from heatcases.casefile.case_file import CaseFile
-
-    file = CaseFile(path)
-    credits = [
-        line.removeprefix("# Source:").strip() for line in file.text.splitlines() if line.startswith("# Source:")
-    ]
-    return Case(
-        name=path.stem.strip(".") or "case",
-        title=file.title,
-        source="; ".join(credits),
-        parameters={name: FreeParameter(default, "") for name, default in file.parameters.items()},
-        problem=file.problem,
-        path=None if built_in else path,
-    )

@@ -1,4 +1,7 @@
-"""The command line. Each command is a module with `configure(parser)` and `execute(args) -> int`. Private."""
+"""The command line. Each command is a module with `configure(parser)` and `execute(args) -> int`.
+
+Only `run_script` is public.
+"""
 
 from __future__ import annotations
 
@@ -36,8 +39,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     return guarded(lambda: (args := _parse(arguments)).execute(args))
 
 
-def script(case: Case, argv: Sequence[str] | None = None) -> int:
-    """What a case's module does as a script: `heatcases run`, and then its document's studies."""
+def run_script(case: Case, argv: Sequence[str] | None = None) -> int:
+    """Run a case as a command-line script. End the script with `raise SystemExit(run_script(case))`.
+
+    The script solves the problem and writes the results, as `heatcases run` does. Then it does the studies, prints
+    their tables, and saves their figures as `study-NAME.png`. It takes `--set NAME=VALUE`, `--out DIR`, `--no-plots`
+    and `--help`. An `InputError` or a `SolveError` is not raised, but printed as one line.
+
+    Args:
+        case: The case to run.
+        argv: The arguments, without the name of the program. By default they are those of the command line.
+
+    Returns:
+        The exit status: 0 if the run is done, 1 if it did not reach its goal, and 2 for bad input.
+    """
     if launch.ranks() > 1:
         return import_module("heatcases.cli.parallel").main(lambda: Namespace(command="a case's script"))
     return guarded(lambda: import_module("heatcases.cli.studies").execute(case, argv))

@@ -5,6 +5,7 @@ from textwrap import indent
 
 from heatcases import catalogue
 from heatcases.output.terminal import table
+from heatcases.teaching.case import Case
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -14,11 +15,16 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> int:
     for case in map(catalogue.find, catalogue.list_cases()):
         print(f"{case.name}: {case.title}\n  {case.source}")
-        rows = [(f"{name}={item.default}", item.meaning, item.allowed) for name, item in case.parameters.items()]
-        if rows and case.name not in catalogue.DOCUMENTS:
-            print("    " + ", ".join(default for default, _, _ in rows))
-        elif rows:
-            print(indent(table(["Default", "Meaning", "Takes"], rows), "    "))
+        if case.name in catalogue.DOCUMENTS:
+            print(indent(parameters_text(case), "    "))
+        elif case.parameters:
+            print("    " + ", ".join(f"{name}={item.default}" for name, item in case.parameters.items()))
         print()
     print("Solve one with: heatcases run NAME [--set NAME=VALUE]...")
     return 0
+
+
+def parameters_text(case: Case) -> str:
+    """A table of the parameters, or nothing if the case has none."""
+    rows = [(f"{name}={item.default}", item.meaning, item.allowed) for name, item in case.parameters.items()]
+    return table(["Default", "Meaning", "Takes"], rows) if rows else ""

@@ -1,10 +1,15 @@
-"""A case's module as a script: solve and write as `run` does, then do its document's studies."""
+"""A case's module as a script: solve and write as `run` does, then do its studies."""
 
+import sys
+from argparse import RawDescriptionHelpFormatter
 from collections.abc import Sequence
+from pathlib import Path
 
 from heatcases.cli import options
 from heatcases.cli.frame import Parser
+from heatcases.cli.list import parameters_text
 from heatcases.cli.run import show_warnings, written
+from heatcases.errors import InputError
 from heatcases.output.files.folder import Folder
 from heatcases.output.plots.figures import png
 from heatcases.output.progress import ProgressDisplay
@@ -14,7 +19,14 @@ from heatcases.teaching.case import Case
 
 
 def execute(case: Case, argv: Sequence[str] | None) -> int:
-    parser = Parser(prog=f"python -m heatcases.cases.{case.name.replace('-', '_')}", description=case.title)
+    if not isinstance(case, Case):
+        raise InputError(f"case: must be a Case, not {type(case).__name__}; to run a Problem, use heatcases.run")
+    parser = Parser(
+        prog=_command(),
+        description=case.title,
+        epilog=parameters_text(case),
+        formatter_class=RawDescriptionHelpFormatter,
+    )
     options.add_settings(parser)
     options.add_output(parser)
     args = parser.parse_args(argv)
@@ -29,8 +41,17 @@ def execute(case: Case, argv: Sequence[str] | None) -> int:
             for study in case.studies(settings):
                 texts.append(study.text)
                 if args.plots and study.figure is not None:
-                    folder.write(f"study-{study.name}.png", png(study.figure))
+                    file = f"study-{study.name}.png"
+                    if file in folder.names:
+                        raise InputError(f"two studies are named {study.name!r}; give each its own name")
+                    folder.write(file, png(study.figure))
                 progress(f"Studies, after {study.name}", None)
     print(*filter(None, texts), written(folder), sep="\n\n", flush=True)
     show_warnings(summary)
     return 0
+
+
+def _command() -> str:
+    """How the script was started, for its help: as a module, or as a file."""
+    module = getattr(sys.modules["__main__"], "__spec__", None)
+    return f"python {Path(sys.argv[0]).name}" if module is None else f"python -m {module.name}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from heatcases.cases import exact
+from heatcases.arrays import Array
 from heatcases.cases import heated_square as case
 from heatcases.post.run import solve
 from heatcases.problem.problem import Problem, Term
@@ -32,7 +32,7 @@ def checks() -> Iterator[Check]:
     yield from _by_hand()
     yield from _centres()
     problems = [case.problem(count, 1, A, KAPPA, Q) for count in (4, 8, 16)]
-    yield from orders("bilinear", problems, exact.heated_square(A, Q / KAPPA), 1)
+    yield from orders("bilinear", problems, lambda x, y: case.series(x, y, A, Q / KAPPA), 1)
     yield from _general_form()
 
 
@@ -62,7 +62,7 @@ def _by_hand() -> Iterator[Check]:
 def _centres() -> Iterator[Check]:
     centres = [solve(case.problem(*mesh)).probes["centre"] for mesh in case.STUDIED_MESHES]
     yield compare("Centre on the four meshes", [0.375, 0.310714, 0.298393, 0.294872], centres, NUMPY, within=5e-7)
-    series = exact.heated_square(1, 1).at(0, 0)
+    series = case.series(0, 0, 1, 1)
     yield compare("Series at the centre", 0.294685413, series, NUMPY, within=5e-10)
     yield compare(
         "Centre, 16 × 16 biquadratic", series, solve(case.problem(16, 2)).probes["centre"], "series", within=1e-7
@@ -82,14 +82,14 @@ def _general_form() -> Iterator[Check]:
     rho, r, t = 2.0, 3.0, 11.0
     m = np.sqrt(rho / KAPPA)
     b = (t - r * Q / rho) / (KAPPA * m * np.sinh(m * A) + r * np.cosh(m * A))
-    closed = exact.Exact(
-        lambda x: Q / rho + b * np.cosh(m * x[0]), lambda x: np.array([b * m * np.sinh(m * x[0]), 0 * x[1]])
-    )
     extra = [
         Term(case.reaction, coefficients={"rate": rho}),
         Term(case.reaction, coefficients={"rate": r}, boundary="right"),
         Term(case.heating, coefficients={"source": t}, boundary="right"),
     ]
+
+    def closed(x: Array, y: Array) -> Array:
+        return Q / rho + b * np.cosh(m * x)
 
     def general(count: int, order: int) -> Problem:
         problem = case.problem(count, order, A, KAPPA, Q)

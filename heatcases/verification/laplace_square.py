@@ -8,13 +8,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
 from heatcases.arrays import Array
-from heatcases.cases import exact
 from heatcases.cases import laplace_square as case
-from heatcases.cases.convergence import slope
 from heatcases.post.run import solve
 from heatcases.problem.problem import Boundary, Problem
 from heatcases.verification.check import Check, compare, misprint
-from heatcases.verification.tools import NUMPY, SQUARE_STIFFNESS, THEORY, orders, part
+from heatcases.verification.tools import NUMPY, SQUARE_STIFFNESS, THEORY, orders, part, slope
 
 PENALTY = 1e6
 
@@ -31,7 +29,7 @@ def checks() -> Iterator[Check]:
         yield compare(
             f"Node 45, n = 10, {name}", wanted, solve(case.problem(10, penalty)).temperature[44], NUMPY, within=5e-10
         )
-    series = [case.SERIES.at(5, 5), case.SERIES.at(5, 2)]
+    series = [case.series(5, 5), case.series(5, 2)]
     yield compare("Series at (5, 5) and (5, 2)", [50, 69.44929], series, NUMPY, within=5e-6)
     yield compare(
         "The same points, n = 100", series, list(solve(case.problem(100)).probes.values()), "series", within=0.02
@@ -42,11 +40,14 @@ def checks() -> Iterator[Check]:
     errors = [abs(solve(case.problem(count + 1, 0)).probes["below centre"] - series[1]) for count in counts]
     yield compare("Order at (5, 2)", 2, -slope(counts, errors), THEORY, within=0.05)
     # The jumps at the corners leave the solution outside H1, so the norms are taken for the series' first term.
-    smooth = exact.hot_and_cold_square(case.SIDE, case.HOT, terms=1)
-    edges = dict.fromkeys(small.boundaries, Boundary(temperature=lambda x, y: smooth.value(np.array([x, y]))))
+    edges = dict.fromkeys(small.boundaries, Boundary(temperature=_first_term))
     yield from orders(
-        "smooth edge values", [replace(case.problem(n, 0), boundaries=edges) for n in (11, 21, 41)], smooth, 1
+        "smooth edge values", [replace(case.problem(n, 0), boundaries=edges) for n in (11, 21, 41)], _first_term, 1
     )
+
+
+def _first_term(x: Array, y: Array) -> Array:
+    return case.series(x, y, terms=1)
 
 
 def _misprints() -> Iterator[Check]:

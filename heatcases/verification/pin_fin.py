@@ -7,11 +7,10 @@ from scipy.linalg import lu_factor, lu_solve
 
 from heatcases.arrays import Array
 from heatcases.cases import pin_fin as case
-from heatcases.cases.convergence import slope
 from heatcases.post.run import solve
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare, misprint, not_reproduced
-from heatcases.verification.tools import LINE_MASS, LINE_STIFFNESS, NUMPY, listed, orders, part
+from heatcases.verification.tools import LINE_MASS, LINE_STIFFNESS, NUMPY, listed, orders, part, slope
 
 DX, H, M = 1e-3, 5e-3, 100.0
 FACTOR = 40 * np.pi * 0.5e-3**2
@@ -135,4 +134,4 @@ def _slopes() -> Iterator[Check]:
     )
     for order in (1, 2):
         problems = [case.problem(count, order, 80) for count in (5, 10, 20)]
-        yield from orders(f"P{order}", problems, case.closed_form(80), order)
+        yield from orders(f"P{order}", problems, lambda x: case.closed_form(x, 80), order)

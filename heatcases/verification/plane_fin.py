@@ -26,7 +26,7 @@ def checks() -> Iterator[Check]:
     yield from _other_sizes()
     for cell in ("triangle", "quad"):
         problems = [case.problem(cell, count + 1, 2 * count + 1, 80) for count in (2, 4, 8)]
-        yield from orders(f"{cell}s", problems, case.series(80), 1, within=0.1)
+        yield from orders(f"{cell}s", problems, lambda x, y: case.series(x, y, 80), 1, within=0.1)
 
 
 def _conduction() -> Iterator[Check]:
@@ -85,7 +85,7 @@ def _solutions() -> Iterator[Check]:
     yield compare("Tip's move, 3 to 27 across (K)", 0.001, np.ptp(tips), "report 7.2.2", within=5e-4)
     for h, tip in ((0, 95.26537), (80, 94.54945)):
         evidence = "" if h else "the report says that there is no analytic solution, but a cosine series in x is one"
-        series = case.series(h).at(0, case.LENGTH)
+        series = case.series(0, case.LENGTH, h)
         yield compare(f"Series at (0, H), h' = {h}", tip, series, NUMPY, within=5e-6, evidence=evidence)
         fine = solve(case.problem("quad", 27, 53, h)).probes["tip centre"]
         yield compare(f"27 × 53 nodes at (0, H), h' = {h}", series, fine, "cosine series", within=2e-5)
@@ -112,4 +112,4 @@ def _other_sizes() -> Iterator[Check]:
     long = case.OTHER_FINS["10 cm long"]
     tip = solve(case.problem("quad", **long)).probes["tip centre"]
     yield compare("Tip of a 10 cm fin", 20.13, tip, NUMPY, within=5e-3)
-    yield compare("The same, to its series", case.series(**long).at(0, 0.1), tip, "cosine series", within=5e-4)
+    yield compare("The same, to its series", case.series_at_tip(long), tip, "cosine series", within=5e-4)

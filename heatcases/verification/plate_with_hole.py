@@ -81,7 +81,7 @@ def checks() -> Iterator[Check]:
     yield from _misprints()
     for cell in TABLES:
         problems = [case.radial_problem(cell, level) for level in (4, 5)]
-        yield from orders(f"curved {cell}s", problems, case.RADIAL_FIELD, 2, within=0.1)
+        yield from orders(f"curved {cell}s", problems, case.radial_field, 2, within=0.1)
 
 
 def _on_arc(degrees: float) -> Array:

@@ -7,13 +7,12 @@ import numpy as np
 from scipy.linalg import expm
 
 from heatcases.cases import transient_plate as case
-from heatcases.cases.convergence import slope
 from heatcases.mesh.cells import cell_type
 from heatcases.post.run import solve
 from heatcases.problem.problem import Term, Time
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare, misprint, not_reproduced
-from heatcases.verification.tools import LINE_MASS, NUMPY, THEORY, listed, orders, part
+from heatcases.verification.tools import LINE_MASS, NUMPY, THEORY, listed, orders, part, slope
 
 ELEMENT, AREA = 3, 0.625  # of nodes 2, 3 and 8
 TIMES = [10.0, 100.0, 3000.0]
@@ -31,7 +30,7 @@ def checks() -> Iterator[Check]:
     yield from _histories()
     yield from _time_orders()
     problems = [case.for_100_seconds(40, level) for level in (2, 3)]
-    yield from orders("space, at 100 s", problems, case.series(40, 100), 1)
+    yield from orders("space, at 100 s", problems, lambda x, y: case.series(x, 100, 40), 1)
 
 
 def _element() -> Iterator[Check]:
@@ -131,7 +130,7 @@ def _histories() -> Iterator[Check]:
         found = np.array(history.probes["centre"][-3:])
         for time, reference, value in zip(TIMES, wanted, found, strict=True):
             yield compare(f"Node 8 at {time:g} s, S = {source}", reference, value, NUMPY, within=5e-8)
-        series = np.array([case.series(source, time).at(2.5, 1) for time in TIMES])
+        series = np.array([case.series(2.5, time, source) for time in TIMES])
         yield compare(f"Series at 100 s, S = {source}", at_100, series[1], NUMPY, within=5e-8)
         yield compare(f"Error at 3000 s, S = {source}", series[2], found[2], "series", within=0.002)
         settled = solve(case.problem(source, step=1e4, end=1e5, scheme="implicit")).probes["centre"]

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatcases.cases import variable_coefficient as case
-from heatcases.cases.convergence import nodal_error, slope
 from heatcases.post.run import solve
 from heatcases.verification.check import Check, compare, misprint
-from heatcases.verification.tools import LINE_STIFFNESS, NUMPY, orders, part
+from heatcases.verification.tools import LINE_STIFFNESS, NUMPY, orders, part, slope
 
 
 def checks() -> Iterator[Check]:
@@ -33,7 +32,7 @@ def checks() -> Iterator[Check]:
     x, c = fine.mesh.nodes[:, 0], 32 / 3 * np.log(2)
     printed = -4 * np.log(x) - (c - 4) / x + c - 1 / 3
     yield misprint(
-        compare("Closed form, 200 P2", case.CLOSED_FORM.value(x[None]), fine.temperature, "report (32)", within=1e-7),
+        compare("Closed form, 200 P2", case.closed_form(x), fine.temperature, "report (32)", within=1e-7),
         printed,
         printed="(c − 4)/x",
         right="(c − 4/3)/x, with c = (32/3) ln 2",
@@ -41,8 +40,8 @@ def checks() -> Iterator[Check]:
     )
 
     counts = case.STUDIED_ELEMENTS
-    fitted = slope(counts, [nodal_error(solve(case.problem(count)), case.CLOSED_FORM) for count in counts])
+    fitted = slope(counts, [case.nodal_error(solve(case.problem(count))) for count in counts])
     yield compare("Nodal order, to its one digit", 2, -fitted, "report 7.4.2", within=0.5)
     yield compare("Nodal slope, 5 to 50 elements", -1.9155424, fitted, NUMPY, within=5e-8)
     for order in (1, 2):
-        yield from orders(f"P{order}", [case.problem(count, order) for count in (40, 80, 160)], case.CLOSED_FORM, order)
+        yield from orders(f"P{order}", [case.problem(count, order) for count in (40, 80, 160)], case.closed_form, order)

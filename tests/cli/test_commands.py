@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from heatcases import Boundary, Mesh, Problem, Region, SolveError, catalogue
-from heatcases.cli import main, script
+from heatcases.cli import main, run_script
 from heatcases.output import results
 from heatcases.output.plots.figures import new_figure
 from heatcases.teaching.case import Case, Parameter, Study
@@ -35,7 +35,7 @@ WALL = Case(
     source="Fourier's law",
     parameters={"k": Parameter(4.0, "conductivity", minimum=0.1)},
     problem=wall,
-    investigate=lambda k: iter([Study("slope", new_figure()[0], f"k was {k}")]),
+    investigate=lambda k: iter([Study("slope", new_figure()[0], note=f"k was {k}")]),
 )
 
 
@@ -70,7 +70,7 @@ def test_json_stands_alone(here, capsys):
 
 
 def test_a_script_adds_its_studies(here, capsys):
-    assert script(WALL, ["--set", "k=6"]) == 0
+    assert run_script(WALL, ["--set", "k=6"]) == 0
     assert "k was 6.0" in capsys.readouterr().out
     assert {"study-slope.png", "temperature.png", "result.vtu"} <= {p.name for p in (here / "results/wall").iterdir()}
 

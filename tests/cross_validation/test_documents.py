@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from heatcases import catalogue, solve
-from heatcases.cases import exact, pin_fin, plane_fin, plate_with_hole, transient_plate
+from heatcases.cases import heated_square, laplace_square, pin_fin, plane_fin, plate_with_hole, transient_plate
 from heatcases.teaching.matrices import Matrices
 
 REFERENCE = Path(__file__).resolve().parents[3] / "shared/reference/documents.json"
@@ -34,7 +34,7 @@ def agree(found, wanted):
 def test_pin_fin(reference, order, tip, h):
     wanted = reference["pin_fin"][f"p{order}_{tip}"]
     agree(solved("pin-fin", order=order, tip_h=h).temperature, wanted["temperature_5_elements"])
-    agree(pin_fin.closed_form(h).at(0.005), wanted["exact_tip"])
+    agree(pin_fin.closed_form(0.005, h), wanted["exact_tip"])
 
 
 def test_variable_coefficient(reference):
@@ -46,7 +46,7 @@ def test_variable_coefficient(reference):
 def test_plane_fin(reference, cell, tip, h):
     wanted = reference["plane_fin"][f"{cell}_{tip}"]
     agree(solved("plane-fin", cell=cell, tip_h=h).temperature, wanted["temperature"])
-    agree(plane_fin.series(h).at(0, 0.005), wanted["series_at_0_H"])
+    agree(plane_fin.series(0, 0.005, h), wanted["series_at_0_H"])
 
 
 def test_heated_square(reference):
@@ -54,7 +54,7 @@ def test_heated_square(reference):
     agree(solved("heated-square").temperature, wanted["temperature_2x2"])
     for elements, centre in wanted["centre"].items():
         agree(solved("heated-square", elements=elements).probes["centre"], centre)
-    agree(exact.heated_square(1, 1).at(0, 0), wanted["exact_centre"])
+    agree(heated_square.series(0, 0, 1, 1), wanted["exact_centre"])
 
 
 @pytest.mark.parametrize("cell", ["triangle", "quad"])
@@ -79,7 +79,7 @@ def test_transient_plate(reference, source):
     times = [float(time) for time in wanted["node_8"]]
     history = solve(replace(problem, time=replace(problem.time, save=times))).history
     agree(history.probes["centre"][-len(times) :], list(wanted["node_8"].values()))
-    agree([transient_plate.series(source, time).at(2.5, 1) for time in times], list(wanted["series"].values()))
+    agree([transient_plate.series(2.5, time, source) for time in times], list(wanted["series"].values()))
     agree(Matrices(problem).stable_step(), reference["transient_plate"]["largest_stable_step"])
 
 
@@ -89,4 +89,4 @@ def test_laplace_square(reference):
     agree(solved("laplace-square", penalty=0).temperature[44], wanted["n_10_node_45"])
     agree(solved("laplace-square").temperature[44], wanted["n_10_node_45_penalty"])
     agree(solved("laplace-square", n=11, penalty=0).probes["centre"], wanted["n_11_centre"])
-    agree(exact.hot_and_cold_square(10, 100).at(5, 2), wanted["exact_at_5_2"])
+    agree(laplace_square.series(5, 2), wanted["exact_at_5_2"])
