@@ -48,6 +48,7 @@ def test_every_check_holds(name):
     assert len({row.name for row in rows}) == len(rows)
     assert_in_manual(name, rows)
     assert all(any(row.name.startswith(f"Order in {norm}") for row in rows) for norm in ("L2", "H1"))
+    assert any(row.name.startswith("Cross-validation") for row in rows)
     assert max(map(len, text.splitlines())) <= WIDTH
     if name == "laplace-square":
         assert "centre is at 63.9 °C" in text
