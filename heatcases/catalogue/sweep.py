@@ -22,9 +22,23 @@ def sweep(
     parameters: Mapping[str, float | str] | None = None,
     progress: Progress | None = None,
 ) -> list[dict[str, Any]]:
-    """Solve for every combination of the values in `vary`, with the other `parameters` held.
+    """Solve a case for every combination of some values of its parameters. No file is written.
 
-    Gives each run's summary, with its values under "parameters". A run whose solver fails has "error" in its place.
+    Args:
+        case: A name from `list_cases()`, the path of a case file, or a `Problem` that has `parameters`.
+        vary: A list of values for each parameter that varies, by name. A value is a number in SI units, or text as
+            `--set` takes it. The last parameter varies fastest. There may be at most 10,000 combinations.
+        parameters: One value for each of some other parameters, which is the same in every run.
+        progress: A function that is called before each run, with a line of text and the fraction of the runs that
+            are done.
+
+    Returns:
+        A dictionary for each run: the run's `Solution.summary()`, without error bars, and under "parameters" the
+        values that varied. If the solver fails in a run, the dictionary has only "parameters" and the message under
+        "error", and the sweep goes on.
+
+    Raises:
+        InputError: If a name or a value is not valid, a parameter is both varied and set, or there are too many runs.
     """
     count = prod(len(values) for values in vary.values())
     if not vary or not 1 <= count <= MAX_SWEEP or any(isinstance(values, str) for values in vary.values()):
