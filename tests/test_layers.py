@@ -38,11 +38,7 @@ def test_a_package_imports_only_those_below_it():
         for imported in top_level_imports(path)
         if imported in LAYERS[rank + 1 :]
     }
-    assert upward == {
-        ("fem", "physics"),
-        ("fem", "model"),
-        ("physics", "model"),
-    }
+    assert upward == set()
 
 
 def test_every_public_name_resolves():
