@@ -69,7 +69,7 @@ def _to_the_end(comm: MpiCommunicator, args: Namespace) -> int:
 
 def _run(comm: MpiCommunicator, args: Namespace) -> int:
     from heatcases.cli import options, run
-    from heatcases.output.files.pieces import run_together
+    from heatcases.output.parallel import run_together
     from heatcases.output.progress import ProgressDisplay
     from heatcases.post.run import silent
 

@@ -6,14 +6,10 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from heatcases.errors import ToleranceMissed
+from heatcases.output.contents import claims, write_reports
 from heatcases.output.files import series
 from heatcases.output.files.folder import Folder
 from heatcases.output.files.vtu import Grid
-from heatcases.output.plots.figures import png
-from heatcases.output.plots.pictures import picture_names, pictures
-from heatcases.output.report import page
-from heatcases.output.report.run import run_report
-from heatcases.output.text import strict_json
 from heatcases.post.run import Progress, silent
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Problem
@@ -36,7 +32,7 @@ def run(
     If `tolerance` is missed, the best result is written before the error is raised.
     """
     if parallel:
-        from heatcases.output.files.pieces import run_together
+        from heatcases.output.parallel import run_together
 
         return run_together(ranks_for(estimate, tolerance), problem, out, plots, progress or silent)[0]
     with Folder(out, claims(problem, plots)) as folder:
@@ -52,13 +48,6 @@ def save(solution: Solution, out: str | os.PathLike[str], *, plots: bool = True)
         if solution.history is not None:
             folder.write(series.HISTORY, series.history_csv(solution, solution.history))
         _write(folder, solution, plots)
-
-
-def claims(problem: Problem, plots: bool) -> list[str]:
-    """The files that solving this problem may write."""
-    transient = problem.time is not None
-    images = [f"{name}.png" for name in picture_names(problem.mesh.dimension, transient)]
-    return ["summary.json", "result.vtu", page.NAME, *(series.CLAIMS if transient else ()), *(images if plots else ())]
 
 
 class Outcome(NamedTuple):
@@ -106,21 +95,3 @@ def _write(
         "result.vtu", *grid.encode(solution.temperature, solution.heat_flux, solution.time, solution.cell_heat_flux)
     )
     return write_reports(folder, solution, plots, progress, spent + perf_counter() - start)
-
-
-def write_reports(folder: Folder, solution: Solution, plots: bool, progress: Progress, spent: float) -> dict[str, Any]:
-    """The trace, the plots, the report and the summary. `spent` is the time that output has taken so far."""
-    start, images = perf_counter(), {}
-    if solution.trace is not None:
-        folder.write(series.TRACE, series.history_csv(solution, solution.trace))
-    if plots:
-        progress("Plotting", None)
-        for name, caption, figure in pictures(solution):
-            folder.write(f"{name}.png", drawn := png(figure))
-            images[name] = page.image(caption, drawn)
-    summary = solution.summary()
-    summary["seconds"]["output"] = spent + perf_counter() - start
-    folder.write(page.NAME, run_report(solution, summary, images))
-    summary["seconds"]["output"] = spent + perf_counter() - start
-    folder.write("summary.json", strict_json(summary).encode(), b"\n")
-    return summary

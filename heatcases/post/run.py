@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, diags_array
 from heatcases.arrays import Array, frozen
 from heatcases.mesh.locate import locate
 from heatcases.model.build import build_model, check_complete
-from heatcases.post.flows import Flows
+from heatcases.post.balance import Flows
 from heatcases.post.flux import heat_flux
 from heatcases.post.probes import interpolation, jump_warnings
 from heatcases.post.resolution import load_warnings

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from heatcases.arrays import Array
-from heatcases.post.flows import Flows
+from heatcases.post.balance import Flows
 from heatcases.post.sudden import SuddenChanges
 from heatcases.solvers.system import State, System
 from heatcases.solvers.time.runge_kutta import Step

@@ -8,7 +8,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from heatcases.output import results
+from heatcases.output.contents import claims, write_reports
 from heatcases.output.files import series
 from heatcases.output.files.folder import Folder
 from heatcases.output.files.vtu import Grid
@@ -68,8 +68,8 @@ def run_together(
         with comm.shared_errors():
             if comm.rank == 0 and problem is not None:
                 extra = [INDEX, "pieces/result-*.vtu", *["steps/result-*.pvtu"] * (problem.time is not None)]
-                claims = [name for name in results.claims(problem, plots) if name != "result.vtu"]
-                folder = stack.enter_context(Folder(out, [*claims, *extra]))
+                names = [name for name in claims(problem, plots) if name != "result.vtu"]
+                folder = stack.enter_context(Folder(out, [*names, *extra]))
         pieces, steps, count = _Pieces(comm, folder), None if folder is None else series.Series(folder), 0
 
         def on_save(state: Solution) -> None:
@@ -86,6 +86,6 @@ def run_together(
         pieces.write(solution, INDEX, "pieces/result")
         with comm.shared_errors():
             if folder is not None:
-                summary = results.write_reports(folder, solution, plots, progress, spent + perf_counter() - started)
+                summary = write_reports(folder, solution, plots, progress, spent + perf_counter() - started)
             stack.close()
     return solution, summary, folder
