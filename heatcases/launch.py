@@ -26,7 +26,7 @@ def launched() -> bool:
 def in_parallel() -> bool:
     """One rank uses PETSc too, if it is installed and `mpirun` was meant; a lone Slurm task is just a job."""
     by_mpirun = launched() and any(size in os.environ for size, _ in _VARIABLES[:-1])
-    return ranks() > 1 or (by_mpirun and all(map(find_spec, ("petsc4py", "mpi4py", "pymetis", "cloudpickle"))))
+    return ranks() > 1 or (by_mpirun and all(map(find_spec, ("petsc4py", "mpi4py", "pymetis"))))
 
 
 def ranks() -> int:

@@ -15,7 +15,6 @@ from heatcases.errors import InputError
 from heatcases.files import read_bytes
 from heatcases.mesh.gmsh.process import warm_up
 from heatcases.output.progress import ProgressDisplay
-from heatcases.output.terminal import summary_text
 from heatcases.output.text import printable, strict_json
 
 if TYPE_CHECKING:
@@ -53,6 +52,8 @@ def execute(args: Namespace) -> int:
 
 def show(summary: Mapping[str, Any], folder: Folder, as_json: bool, unsaid: int = 0) -> None:
     """The last `unsaid` warnings are left for the error message."""
+    from heatcases.output.summary import summary_text
+
     print(strict_json(summary) if as_json else f"{summary_text(summary)}\n\n{written(folder)}", flush=True)
     show_warnings({"warnings": summary["warnings"][: -unsaid or None]})
 

@@ -14,7 +14,7 @@ from heatcases.output.files.folder import Folder
 from heatcases.output.plots.figures import png
 from heatcases.output.progress import ProgressDisplay
 from heatcases.output.results import claims, solve_into
-from heatcases.output.terminal import summary_text
+from heatcases.output.summary import summary_text
 from heatcases.teaching.case import Case
 
 

@@ -53,16 +53,18 @@ class Space:
 
     def prolong(self, unknowns: Array) -> Array:
         """P u: a change of the unknowns, as a change of all the DOFs."""
-        values = np.zeros(self.size)
-        values[self.free] = unknowns
-        return values if self._expansion is None else self._expansion @ values
+        return self._expanded(self.free, unknowns)
+
+    def lifted(self, values: Array) -> Array:
+        """Values at the `prescribed` DOFs as values of all the DOFs, with the unknowns at zero."""
+        return self._expanded(self.prescribed, values)
 
     def restrict(self, heat: Array) -> Array:
         """Pᵀ r: heat at all the DOFs, as heat at the unknowns."""
         return self._passed_on(heat)[self.free]
 
     def reactions(self, heat: Array) -> Array:
-        """What `restrict` leaves over: the heat at each `prescribed` DOF. More axes may follow that of the DOFs."""
+        """What `restrict` leaves over: the heat at each `prescribed` DOF."""
         return self._passed_on(heat)[self.prescribed]
 
     def reduce(self, matrix: csr_array) -> csr_array:
@@ -81,6 +83,11 @@ class Space:
     def describe(self, dof: int) -> tuple[int, str]:
         """The user's number of a DOF's node, and its position, for a message."""
         return int(self.mesh.node_numbers[dof]), self.mesh.position(self.mesh.nodes[dof])
+
+    def _expanded(self, dofs: Array, given: Array) -> Array:
+        values = np.zeros(self.size)
+        values[dofs] = given
+        return values if self._expansion is None else self._expansion @ values
 
     def _passed_on(self, heat: Array) -> Array:
         """A tied DOF passes its heat to the DOFs that it follows."""

@@ -11,20 +11,22 @@ from heatcases.output.files.series import csv_rows
 from heatcases.output.plots.figures import colour, legend_below, new_figure, plain
 from heatcases.output.terminal import table
 from heatcases.output.text import degrees, printable
+from heatcases.post.outputs import OUTPUTS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Study = Mapping[str, Any]
-_WORDS = {"probes": "probe", "temperature": "temperature", "heat_flow": "heat_flow", "contact_flow": "contact_flow"}
 _LEVEL_HEADINGS = {"unknowns": "Unknowns", "cells": "Cells", "cell_size": "Cell size (m)", "step": "Step (s)"}
 
 
 def _outputs(study: Study) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
     """Each one's label, unit and findings. A word of ours comes first, so that no spreadsheet sees a formula."""
-    for kind, word in _WORDS.items():
-        for name, found in study[kind].items():
-            yield f"{word} {printable(name)}", "W" if "flow" in kind else study["temperature_unit"], found
+    unit = study["temperature_unit"]
+    kinds = [("temperature", "temperature", unit), *((kind.key, kind.word, kind.unit(unit)) for kind in OUTPUTS)]
+    for key, word, own_unit in kinds:
+        for name, found in study[key].items():
+            yield f"{word} {printable(name)}", own_unit, found
 
 
 def convergence_text(study: Study) -> str:

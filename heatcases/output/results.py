@@ -26,10 +26,25 @@ def run(
     progress: Progress | None = None,
     parallel: bool = False,
 ) -> Solution:
-    """`solve`, and write the results to the folder `out`; those of a transient are written as they come.
+    """Solve a problem and write its results, as `heatcases run` does. A transient's are written as they come.
 
-    They replace the results of an earlier run only once they are complete, and never replace any other file.
-    If `tolerance` is missed, the best result is written before the error is raised.
+    The results replace those of an earlier run only once they are complete, and never replace any other file.
+
+    Args:
+        problem: The `Problem`.
+        out: The folder for the results. It is made if it does not exist.
+        plots: Whether to draw the pictures.
+        estimate: Whether to give error bars, as for `solve`.
+        tolerance: The error, in kelvin, to refine to, as for `solve`.
+        progress: Called as `progress(stage, fraction)` while the work goes on, as for `solve`.
+        parallel: If `True`, all the MPI ranks make this call, as for `solve`.
+
+    Returns:
+        The `Solution`.
+
+    Raises:
+        InputError: If the problem is wrong, or the folder cannot be used.
+        SolveError: If the solver fails. If only `tolerance` was missed, the best result is written first.
     """
     if parallel:
         from heatcases.output.parallel import run_together
@@ -43,7 +58,16 @@ def run(
 
 
 def save(solution: Solution, out: str | os.PathLike[str], *, plots: bool = True) -> None:
-    """Write a solution to the folder `out`. A transient's holds its last field only, so there is no `result.pvd`."""
+    """Write a solution that you already have. It holds only the last field of a transient, so there is no `result.pvd`.
+
+    Args:
+        solution: The `Solution`.
+        out: The folder for the results. It is made if it does not exist.
+        plots: Whether to draw the pictures.
+
+    Raises:
+        InputError: If the folder cannot be used.
+    """
     with Folder(out, claims(solution.problem, plots)) as folder:
         if solution.history is not None:
             folder.write(series.HISTORY, series.history_csv(solution, solution.history))

@@ -1,138 +1,85 @@
-"""Heat flows and the balance, from the residuals of the terms."""
+"""The heat balance, from residuals, so that it closes on any mesh.
 
-from functools import cached_property
+Heat is counted by account: one for each of `Model.accounts`, and a last one for the sources. The flow of a Robin or a
+Neumann condition is the sum of its term. The flow of a Dirichlet condition is the sum of its reactions.
+"""
 
 import numpy as np
 
-from heatcases.arrays import Array, mask
-from heatcases.fem.element_arrays import ElementArrays, nodal_sum
-from heatcases.mesh.batches import CellBatch, cell_batches
-from heatcases.physics.operator import Operator
-from heatcases.post.flux import conducting, flux_of
-from heatcases.problem.coefficients.coefficient import EvaluationPoints
-from heatcases.solvers.equation import CAPACITY_ALONE
+from heatcases.arrays import Array
+from heatcases.post.shared_nodes import SharedNodes
+from heatcases.solvers.equation import CAPACITY_ALONE, STEADY
 from heatcases.solvers.system import State, System
 
+_OUT_OF_BALANCE = 1e-6  # of the gross heat flow
+_UNIFORM = 1e-9  # of the temperatures: a body that varies by less carries no heat but round-off
 
-class Flows:
-    """A fixed boundary's flow is the heat that its nodes must be given to stay at their temperature."""
 
+class HeatBalance:
     def __init__(self, system: System) -> None:
-        self._system, self._model, self._comm = system, system.model, system.comm
-        self._prescribed = system.space.prescribed
-        self._rows = [self._model.accounts.index(fixed.name) for fixed in self._model.dirichlet]
-        claims = sum((1 * mask(fixed.dofs, system.size) for fixed in self._model.dirichlet), np.zeros(system.size, int))
-        self._shared = claims > 1
-        self.meeting = self._comm.any(self._shared.any())  # whether fixed boundaries share any node
-        # Where two fixed boundaries cover the same facet, its heat is the later one's.
-        self._sides: list[Array] = []
-        taken = np.zeros(0, dtype=int)
-        for fixed in reversed(self._model.dirichlet):
-            sides = np.setdiff1d(fixed.sides, taken)
-            self._sides.insert(0, sides[self._shared[self._model.mesh.side_nodes(sides)].any(axis=1)])
-            taken = np.union1d(taken, fixed.sides)
-
-    @cached_property
-    def _shares(self) -> Array:
-        """(boundary, fixed node): each node's heat goes to its boundaries in proportion to their facets at it."""
-        mesh, shares = self._model.mesh, np.zeros((len(self._rows), len(self._prescribed)))
-        for number, (row, fixed, sides) in enumerate(zip(shares, self._model.dirichlet, self._sides, strict=True), 1):
-            blocks = [
-                ElementArrays(p.nodes, p.dx @ (p.tabulation.values**2).T)
-                for p in cell_batches(mesh, sides, 4, sides=True)
-            ]
-            # Of two sets of bare nodes, the later takes it all.
-            earlier = mask(fixed.dofs, self._system.size)[self._prescribed]
-            shares[: number - 1, earlier] *= shares[: number - 1, earlier] > 1e-200
-            row[earlier] = np.maximum(
-                self._comm.scatter_add(nodal_sum(blocks, self._system.size))[self._prescribed][earlier], 1e-200
-            )
-        return shares / shares.sum(axis=0)
-
-    def by_account(self, supplied: Array, through_fixed: Array) -> Array:
-        """Each account's total, then the sources'. A shared node is divided by `_shares`; add `exchanged` to it."""
-        totals = supplied.copy()
-        if self._rows:
-            totals[self._rows] += self._comm.all_reduce(self._shares @ through_fixed)
-        return totals
-
-    def exchanged(self, state: State) -> Array:
-        """For each account, the watts gained when shared nodes are divided by the local flux. They sum to nil."""
-        totals = np.zeros(len(state.supplied))
-        if self.meeting:
-            guesses = np.array([self._guess(own, state) for own in self._facets])
-            totals[self._rows] = self._comm.all_reduce(guesses.sum(axis=1) - self._shares @ guesses.sum(axis=0))
-        return totals
-
-    @cached_property
-    def _facets(self) -> list[list[tuple[Operator, CellBatch, Array]]]:
-        """For each fixed boundary, its facets at shared nodes: by conducting term, with their inward vector areas."""
-        model, mesh, facets = self._model, self._model.mesh, []
-        for sides in self._sides:
-            sides, own = sides[np.isin(sides, mesh.topology.outer)], []
-            for term in conducting(model):
-                for batch in cell_batches(
-                    mesh, sides[np.isin(sides // mesh.facets_per_cell, term.members)], 5, sides=True
-                ):
-                    own.append(
-                        (term, batch, -batch.normals * batch.dx * model.section.weight(EvaluationPoints(batch.x)))
-                    )
-            facets.append(own)
-        return facets
-
-    def _guess(self, facets: list[tuple[Operator, CellBatch, Array]], state: State) -> Array:
-        """What a boundary's own flux brings to the nodes that it shares."""
-        blocks = (
-            ElementArrays(
-                batch.nodes,
-                (flux_of(term, batch, state.temperature, state.time) * areas).sum(axis=0) @ batch.tabulation.values.T,
-            )
-            for term, batch, areas in facets
-        )
-        return (self._comm.scatter_add(nodal_sum(blocks, self._system.size)) * self._shared)[self._prescribed]
+        self._system, self._comm, self.shared_nodes = system, system.comm, SharedNodes(system)
+        self._dirichlet_accounts = [system.model.accounts.index(own.name) for own in system.model.dirichlet]
 
     def now(self, state: State, lapse: float = 0.0) -> tuple[Array, float]:
-        """The flows of each account and of the sources, and the rate of storing, in watts.
+        """The flow of each account, and the rate of storing, in watts.
 
-        A fixed temperature's rate of change is taken over the `lapse` before now, in seconds, or after it if negative.
+        A Dirichlet value's rate of change is taken over the `lapse` before now, in seconds, or after it if negative.
         """
         storing = self._storing(state, lapse) if self._system.capacity else np.zeros(self._system.size)
-        totals = self.by_account(
-            state.supplied, self._system.space.reactions(state.residual + storing)
-        ) + self.exchanged(state)
-        return totals, self._comm.sum(storing)
+        reactions = self._system.space.reactions(state.residual + storing)
+        return self.by_account(state.supplied, reactions) + self.at_shared_nodes(state), self._comm.sum(storing)
 
-    def balance_warnings(self, state: State, totals: Array) -> list[str]:
+    def by_account(self, supplied: Array, reactions: Array) -> Array:
+        """What the terms supplied, with the reactions added to their accounts. Add `at_shared_nodes` to it."""
+        totals = supplied.copy()
+        if self._dirichlet_accounts:
+            totals[self._dirichlet_accounts] += self._comm.all_reduce(self.shared_nodes.shares @ reactions)
+        return totals
+
+    def at_shared_nodes(self, state: State) -> Array:
+        """`SharedNodes.correction` by account, in watts."""
+        totals = np.zeros(len(state.supplied))
+        if self.shared_nodes.exist:
+            totals[self._dirichlet_accounts] = self.shared_nodes.correction(state)
+        return totals
+
+    def gradient(self, state: State, weights: Array) -> Array:
+        """The derivative of `weights @ flows` by the nodal temperatures, in W/K, for a steady state in one process."""
+        system, space = self._system, self._system.space
+        if system.dense_jacobians(state):
+            raise NotImplementedError("the gradient of a heat flow needs the transpose of a dense Jacobian")
+        gradient = system.supply_gradient(state, weights)
+        if self._dirichlet_accounts:
+            own = weights[self._dirichlet_accounts]
+            test_function = space.lifted(own @ self.shared_nodes.shares)
+            gradient += test_function @ system.jacobian(state, STEADY)
+            gradient -= space.penalty * space.is_prescribed * test_function  # the penalty is no part of a reaction
+            if self.shared_nodes.exist:
+                gradient += self.shared_nodes.correction_gradient(state, own)
+        return gradient
+
+    def warnings(self, state: State, totals: Array) -> list[str]:
         """For a steady solution. Flows that cancel, or that are round-off themselves, say nothing about the solver."""
-        gross = max(
-            np.abs(totals).max(), *(self._comm.sum(np.abs(heat)) for heat in (self._system.load, state.residual))
-        )
-        if abs(totals.sum()) <= 1e-6 * gross:
+        system, comm = self._system, self._comm
+        gross = max(np.abs(totals).max(), comm.sum(np.abs(system.load)), comm.sum(np.abs(state.residual)))
+        if abs(totals.sum()) <= _OUT_OF_BALANCE * gross:
             return []
-        count, component = self._model.mesh.topology.components
+        count, component = system.model.mesh.topology.components
         level = np.zeros(count)
         level[component] = state.temperature
-        if self._comm.max_abs(state.temperature - level[component]) <= 1e-9 * self._comm.max_abs(level):
+        if comm.max_abs(state.temperature - level[component]) <= _UNIFORM * comm.max_abs(level):
             return []
         return [
             f"the energy balance is out by {abs(totals.sum()) / gross:.1g} of the heat flow, so the flows are no "
             "better than that; look for a huge coefficient that stands in for a fixed temperature"
         ]
 
-    def contacts(self, state: State) -> dict[str, float]:
-        flows = {}
-        for term, _ in self._model.contacts:
-            actions = self._model.integral(term).actions(state.temperature, state.time)
-            leaving_the_first_side = [values[:, : values.shape[1] // 2].sum() for _, values in actions]
-            flows[str(term.account)] = self._comm.sum(np.array(leaving_the_first_side))
-        return flows
-
     def _storing(self, state: State, lapse: float) -> Array:
-        """Capacity times ∂T/∂t at each node, with ∂T/∂t from the equation itself."""
-        system, space = self._system, self._system.space
+        """The mass matrix times ∂T/∂t, in W at each node, with ∂T/∂t from the equation itself."""
+        system, space, comm = self._system, self._system.space, self._comm
         earlier = min(state.time - lapse, np.nextafter(state.time, 0)) if lapse > 0 else state.time - lapse
         rate = (state.temperature - system.constrained(state.temperature, earlier)) / (state.time - earlier)
-        capacity, comm = system.jacobian(state, CAPACITY_ALONE), self._comm
-        rhs = -space.restrict(state.residual + comm.scatter_add(capacity @ rate))
-        rate += space.prolong(comm.solve_capacity(capacity, space, rhs))
-        return comm.scatter_add(capacity @ comm.ghost_update(rate))
+        mass = system.jacobian(state, CAPACITY_ALONE)
+        rhs = -space.restrict(state.residual + comm.scatter_add(mass @ rate))
+        rate += space.prolong(comm.solve_capacity(mass, space, rhs))
+        return comm.scatter_add(mass @ comm.ghost_update(rate))

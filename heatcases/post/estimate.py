@@ -12,8 +12,9 @@ from heatcases.limits import max_nodes
 from heatcases.model.warnings import UNCOVERED
 from heatcases.post.bars import Bars, Comparison
 from heatcases.post.levels import finer_in_space, finer_in_time
+from heatcases.post.outputs import outputs_in
 from heatcases.post.run import Progress, Run, silent
-from heatcases.post.solution import Errors, Solution
+from heatcases.post.solution import Errors, Solution, by_time
 from heatcases.solvers.time.integrator import Refinement
 
 # The most nodes that the finest mesh may have: for a first halving by default, and by dimension for a second.
@@ -53,24 +54,21 @@ def with_errors(solution: Solution, halvings: int, progress: Progress, inspect: 
 
     try:
         compare = _steady_bars if solution.time is None else _transient_bars
-        bars, notes = compare(solution, halvings, report, inspect or (lambda run, finer: None))
+        bars, warnings = compare(solution, halvings, report, inspect or (lambda run, finer: None))
     except (InputError, SolveError) as error:
         if halvings > 1:
             return with_errors(solution, halvings - 1, progress, inspect)
         return replace(solution, warnings=(*solution.warnings, f"there are no error bars; on a finer mesh, {error}"))
     last, history = bars[-1], solution.history
     if history is not None:
-        by_time = {
-            "probes": {name: [each.probes[name] for each in bars] for name in last.probes},
-            "heat_flow": {name: [each.heat_flow[name] for each in bars] for name in last.heat_flow},
-        }
-        history = replace(history, errors=by_time)
+        history = replace(history, errors=by_time([each.sizes for each in bars]))
     unresolved = last.unresolved if any(last.unresolved.values()) else None
+    sizes: dict[str, Any] = last.sizes
     return replace(
         solution,
-        errors=Errors(last.probes, last.heat_flow, _method(solution, halvings), unresolved=unresolved),
+        errors=Errors(method=_method(solution, halvings), unresolved=unresolved, **sizes),
         history=history,
-        warnings=(*solution.warnings, *_missing_at_the_end(last), *_missing_earlier(solution, bars), *notes),
+        warnings=(*solution.warnings, *_missing_at_the_end(last), *_missing_earlier(solution, bars), *warnings),
         seconds={**solution.seconds, "estimate": perf_counter() - started},
     )
 
@@ -88,7 +86,7 @@ def _steady_bars(solution: Solution, halvings: int, progress: Progress, inspect:
 
 
 def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspect: _Inspect) -> _Found:
-    """All levels march side by side, the first again too, so that no field need be kept."""
+    """All levels run side by side, the first again too, so that no field need be kept."""
     problem = solution.problem
     assert solution.trace is not None and solution.history is not None and problem.time is not None
     runs, times = [Run(problem, silent)], np.array(solution.trace.time)
@@ -101,8 +99,8 @@ def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspe
         if problem.time.step is not None and not explicit:
             problem = finer_in_time(problem, solution)
         # Every step is halved, also one that a saved time or a kink had cut shorter than the tolerance asked.
-        landings = np.linspace(times[:-1], times[1:], 2**level + 1).ravel()
-        refinement = Refinement() if explicit else Refinement(landings, 4.0**-level)
+        breakpoints = np.linspace(times[:-1], times[1:], 2**level + 1).ravel()
+        refinement = Refinement() if explicit else Refinement(breakpoints, 4.0**-level)
         runs.append(Run(problem, progress if level == halvings else silent, refinement=refinement))
     comparison, bars = Comparison(), []
     for levels in zip(*(run.saved_solutions() for run in runs), strict=True):
@@ -113,7 +111,11 @@ def _transient_bars(solution: Solution, halvings: int, progress: Progress, inspe
 
 def _unsettled_peaks(own: dict[str, Any], finest: dict[str, Any], bounds: tuple[float, float]) -> Iterator[str]:
     """Peaks have no bars, so one that the finer levels move by much is named. The method's own overshoots are not."""
-    pairs = {f"at probes.{name}": (peak, finest["probes"][name]) for name, peak in own["probes"].items()}
+    pairs = {
+        f"at {kind.key}.{name}": (peak, finest[kind.key][name])
+        for kind in outputs_in(own)
+        for name, peak in own[kind.key].items()
+    }
     pairs["in the body"] = own["temperature"], finest["temperature"]
     span = finest["temperature"]["max"] - finest["temperature"]["min"]
     for end, word in (("max", "highest"), ("min", "lowest")):
@@ -136,36 +138,38 @@ def _method(solution: Solution, halvings: int) -> str:
 
 
 def _missing_at_the_end(bars: Bars) -> Iterator[str]:
-    for kind, words in (("probes", "the temperature at"), ("heat_flow", "the heat flow through")):
-        if bars.unresolved[kind]:
+    for kind in outputs_in(bars.sizes):
+        sizes, unresolved, endless = bars.sizes[kind.key], bars.unresolved[kind.key], bars.endless[kind.key]
+        if unresolved:
             yield (
-                f"there is no error bar on {words} {', '.join(bars.unresolved[kind])}: even the halved cells there are "
+                f"there is no error bar on {kind.phrase} {', '.join(unresolved)}: even the halved cells there are "
                 "too coarse for a narrow load or a sudden change; refine the mesh there, or use --tolerance"
             )
-        explained = [*bars.unresolved[kind], *(bars.endless if kind == "heat_flow" else ())]
-        for name, bar in getattr(bars, kind).items():
-            if bar is None and name not in explained:
+        for name, bar in sizes.items():
+            if bar is None and name not in unresolved and name not in endless:
                 yield (
-                    f"{words} {name} does not converge as the mesh is refined, so it has no error bar; "
+                    f"{kind.phrase} {name} does not converge as the mesh is refined, so it has no error bar; "
                     "look for a point at which heat or a temperature is imposed"
                 )
-    if bars.endless:
-        names = ", ".join(name for name in bars.heat_flow if name in bars.endless)
-        yield f"the heat flow through {names} does not converge, so has no error bar: {[*bars.endless.values()][-1]}"
+        if endless:
+            names = ", ".join(name for name in sizes if name in endless)
+            yield f"{kind.phrase} {names} does not converge, so has no error bar: {[*endless.values()][-1]}"
 
 
 def _missing_earlier(solution: Solution, bars: list[Bars]) -> Iterator[str]:
-    """The probes that have no bar at some saved time between the start and the end."""
-    saved = [] if solution.history is None else list(zip(solution.history.time, bars, strict=True))[1:-1]
-    times = [time for time, each in saved if None in each.probes.values()]
-    if times:
-        names = [name for name in solution.probes if any(each.probes[name] is None for _, each in saved)]
-        when = (
-            f"t = {times[0]:.6g} s"
-            if len(times) == 1
-            else f"{len(times)} saved times, {times[0]:.6g} to {times[-1]:.6g} s"
-        )
+    """The temperatures that have no bar at some saved time between the start and the end."""
+    if solution.history is None:
+        return
+    for kind in (kind for kind in solution._outputs if kind.is_temperature):
+        saved = [(time, each.sizes[kind.key]) for time, each in zip(solution.history.time, bars, strict=True)][1:-1]
+        times = [time for time, sizes in saved if None in sizes.values()]
+        if not times:
+            continue
+        names = [name for name in getattr(solution, kind.key) if any(sizes[name] is None for _, sizes in saved)]
+        when = f"{len(times)} saved times, {times[0]:.6g} to {times[-1]:.6g} s"
+        if len(times) == 1:
+            when = f"t = {times[0]:.6g} s"
         yield (
-            f"there is no error bar on the temperature at {', '.join(names)} at {when}, and those values may be far "
+            f"there is no error bar on {kind.phrase} {', '.join(names)} at {when}, and those values may be far "
             "off: the cells there are too coarse for a narrow load or a sudden change; refine the mesh there"
         )

@@ -11,6 +11,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.fem.subdivision.adaptive import PROMISED
 from heatcases.fem.subdivision.features import Feature
+from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.subcells import bounding_boxes
 from heatcases.model.model import Model
 from heatcases.model.warnings import rough_position
@@ -22,7 +23,7 @@ _NEAR = 0.75  # of a cell's longest side: how far around it a feature spoils the
 
 
 def load_warnings(system: System, features: Iterable[Feature]) -> Iterator[str]:
-    """One of each kind for each load, whichever process of a communicator met its cause."""
+    """One of each kind for each load, whichever MPI rank met its cause."""
     rules = system.model.assembler.fine_rules.values()
     doubts = {rule.coefficients[0].key: rule.doubt for rule in rules if rule.doubt > PROMISED}
     found = system.comm.all_gather(({feature.key: _whereabouts(system.model, feature) for feature in features}, doubts))
@@ -69,10 +70,9 @@ def crossing_times(model: Model, cells: Array, temperature: float) -> Array:
         return np.ptp(mesh.nodes[mesh.cells[cells]], axis=1).max(axis=1) ** 2 * capacity / conductivity
 
 
-def near(model: Model, cells: Array) -> Array:
-    """(probe, cell): whether the probe lies in the cell, or within about its width of it."""
-    mesh = model.mesh
-    points = np.array(list(model.probes.values())).reshape(-1, mesh.dimension, 1) * mesh.scale
+def near(mesh: Mesh, points: Array, cells: Array) -> Array:
+    """(point, cell): whether the point, in metres, lies in the cell or within about the cell's width of it."""
+    points = points[:, :, None]
     low, high = bounding_boxes(mesh, cells, False)
     margin = _NEAR * (high - low).max(axis=0, initial=0.0)
     return ((points >= low - margin) & (points <= high + margin)).all(axis=1)

@@ -4,15 +4,15 @@ from itertools import combinations
 
 import numpy as np
 
-from heatcases.arrays import mask
-from heatcases.post.solution import Solution
+from heatcases.arrays import Array, mask
+from heatcases.model.model import Model
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 
 
-def endless_flows(solution: Solution) -> dict[str, str]:
+def endless_flows(model: Model, temperature: Array, time: float) -> dict[str, str]:
     """For each such boundary, the reason. Across a jump in temperature, the flow grows as the log of 1/(cell size)."""
-    model, mesh = solution._model, solution.mesh
-    noise = 1e-6 * np.ptp(solution.temperature) + 1e-12 * np.abs(solution.temperature).max()
+    mesh = model.mesh
+    noise = 1e-6 * np.ptp(temperature) + 1e-12 * np.abs(temperature).max()
     # On the axis a jump has no length to act along.
     off_axis = mesh.nodes[:, 0] > 1e-9 * mesh.extent if model.section.axisymmetric else np.ones(len(mesh.nodes), bool)
     reasons: dict[str, str] = {}
@@ -22,7 +22,7 @@ def endless_flows(solution: Solution) -> dict[str, str]:
         own = mesh.side_nodes(np.setdiff1d(first.sides, covered)).ravel()
         shared = second.dofs[(mask(own, len(mesh.nodes)) & off_axis)[second.dofs]]
         if len(shared):
-            at = EvaluationPoints(mesh.nodes[shared].T, solution.time or 0.0)
+            at = EvaluationPoints(mesh.nodes[shared].T, time)
             jumps = np.abs(first.temperature(at) - second.temperature(at)) + np.zeros(len(shared))
             if jumps.max() > noise:
                 place = mesh.position(mesh.nodes[shared[jumps.argmax()]])

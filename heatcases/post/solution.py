@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
+import pickle
 import warnings
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import CellBasis
 
-from heatcases.arrays import Array
+from heatcases.arrays import Array, frozen
 from heatcases.drawing import drawing
 from heatcases.fem.mesh_basis import skfem_basis
 from heatcases.fem.subdivision.features import Feature
@@ -22,7 +24,9 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.summary import summarise
 from heatcases.model.model import Model
 from heatcases.post.flux import Flux, heat_flux, split_by_material
-from heatcases.post.probes import as_rows, interpolation, on_contacts, region_alone
+from heatcases.post.interpolation import as_rows, interpolation, on_contacts, region_alone
+from heatcases.post.outputs import OUTPUTS
+from heatcases.post.outputs.output import Output
 from heatcases.problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -33,7 +37,13 @@ SUMMARY_FORMAT = 1
 
 @dataclass(frozen=True)
 class Balance:
-    """In watts. `imbalance` is the heat flows plus `source` less `stored`."""
+    """The heat balance at one time, in watts.
+
+    Attributes:
+        source: The heat that the sources put in.
+        stored: The rate at which the body stores heat; 0 in a steady problem.
+        imbalance: The sum of the heat flows, plus `source`, minus `stored`. It should be round-off.
+    """
 
     source: float
     stored: float
@@ -42,7 +52,14 @@ class Balance:
 
 @dataclass(frozen=True)
 class Energy:
-    """The same balance in joules, summed from t = 0. `heat` is what came in through each boundary."""
+    """The heat balance of a transient, in joules, summed from t = 0.
+
+    Attributes:
+        heat: The heat that has entered through each boundary, by name. Heat that left is negative.
+        source: The heat that the sources have put in.
+        stored: The rise in the heat that the body holds.
+        imbalance: The sum of `heat`, plus `source`, minus `stored`. It should be round-off.
+    """
 
     heat: Mapping[str, float]
     source: float
@@ -52,25 +69,49 @@ class Energy:
 
 @dataclass(frozen=True)
 class History:
-    """The probes and heat flows at some times, in seconds: the saved ones, or the end of every step."""
+    """The results of a transient over time. Each list has one value for each entry of `time`.
+
+    Attributes:
+        time: The times, in seconds.
+        probes: The temperatures at each probe, by name.
+        heat_flow: The heat flows into the body, by name, in watts.
+        errors: The error bars, as `errors["probes"][name]` and likewise for the flows, with `None` where there is no
+            bar. `errors` is `None` if no estimate was made, and in `Solution.trace`.
+        contact_flow: The heat flows across each contact, by name, in watts, from its first region to its second.
+    """
 
     time: Sequence[float]
     probes: Mapping[str, Sequence[float]]
     heat_flow: Mapping[str, Sequence[float]]
-    # Under "probes" and "heat_flow", for each name a bar for each time. None if no estimate was made.
     errors: Mapping[str, Mapping[str, Sequence[float | None]]] | None = None
+    contact_flow: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Bars on the error of discretisation, in kelvin and watts. A quantity that has no bar has None."""
+    """Error bars: estimates of the error of discretisation. A result that has no bar has `None`.
+
+    Attributes:
+        probes: The bar on each probe, by name, in kelvin.
+        heat_flow: The bar on each heat flow, by name, in watts.
+        method: How the bars were found, in words.
+        field: The bar on the whole temperature field, in kelvin, after refining to a tolerance without probes.
+        unresolved: The names that have no bar because the cells are too coarse there, as `unresolved["probes"]` and
+            likewise for the flows. It is `None` if there are none.
+        contact_flow: The bar on the heat flow across each contact, by name, in watts.
+    """
 
     probes: Mapping[str, float | None]
     heat_flow: Mapping[str, float | None]
     method: str
-    field: float | None = None  # over the whole body, after refining to a tolerance without probes
-    # Under "probes" and "heat_flow", the names that have no bar because the cells are too coarse there.
+    field: float | None = None
     unresolved: Mapping[str, Sequence[str]] | None = None
+    contact_flow: Mapping[str, float | None] = dataclasses.field(default_factory=dict)
+
+
+def by_time(rows: Sequence[Mapping[str, Mapping[str, Any]]]) -> dict[str, Any]:
+    """From values by time, output and name, to lists over time by output and name."""
+    return {key: {name: [row[key][name] for row in rows] for name in names} for key, names in rows[0].items()}
 
 
 class Piece(NamedTuple):
@@ -85,21 +126,41 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
-    """Temperatures are in the problem's `temperature_unit`; heat flows are in watts, positive into the body."""
+    """A temperature field with its evidence. It never changes, and it can be pickled.
+
+    Temperatures are in the problem's `temperature_unit`. A transient's values are those at `time`.
+
+    Attributes:
+        problem: The `Problem` that was solved. After refining to a tolerance, it has the finer mesh.
+        temperature: The temperature at each of `mesh.nodes`.
+        probes: The temperature at each probe, by name.
+        heat_flow: The heat flow through each boundary, by name, in watts. Heat that enters the body is positive.
+        contact_flow: The heat flow across each contact, by name, in watts, from its first region to its second.
+        balance: The heat balance, as a `Balance`.
+        errors: The error bars, as `Errors`. `errors` is `None` if no estimate was made.
+        time: The time, in seconds. It is `None` for a steady problem, and so are the next four.
+        energy: The heat balance since t = 0, as an `Energy`.
+        history: The results at the saved times, as a `History`.
+        trace: The results at the end of every step, as a `History`.
+        peaks: The extremes over every step: `peaks["probes"][name]` for a probe, and `peaks["temperature"]` for the
+            whole body. Each has the keys `max`, `max_time`, `min` and `min_time`.
+        steps: The number of time steps that were taken.
+        seconds: The time that each stage of the work took, by name.
+        warnings: What may make the answer wrong. Read them: the API does not print them.
+    """
 
     problem: Problem
-    temperature: Array  # at `mesh.nodes`
+    temperature: Array
     probes: Mapping[str, float]
     heat_flow: Mapping[str, float]
-    contact_flow: Mapping[str, float]  # from the first region to the second
+    contact_flow: Mapping[str, float]
     balance: Balance
     errors: Errors | None = None
     time: float | None = None
     steps: int = 0
     energy: Energy | None = None
-    history: History | None = None  # at the saved times
-    trace: History | None = None  # at every step
-    # For each of the "probes", and for the whole body's "temperature": max, max_time, min and min_time over every step.
+    history: History | None = None
+    trace: History | None = None
     peaks: Mapping[str, Any] | None = None
     seconds: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -115,6 +176,27 @@ class Solution:
     def __repr__(self) -> str:
         size = len(self.temperature)
         return f"<Solution with {size} unknowns, probes {dict(self.probes)}, heat_flow {dict(self.heat_flow)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The model holds the functions that were made from the user's values, which plain pickle cannot take."""
+        import cloudpickle
+
+        state = {item.name: getattr(self, item.name) for item in fields(self)}
+        return {"fields": cloudpickle.dumps(state | {"_model": replace(self._model)})}  # a copy has no caches
+
+    def __setstate__(self, pickled: dict[str, Any]) -> None:
+        state = pickle.loads(pickled["fields"])
+        self.__dict__.update(state, temperature=frozen(state["temperature"]))
+
+    @property
+    def _outputs(self) -> list[type[Output]]:
+        """The kinds of result that the summary lists."""
+        return [kind for kind in OUTPUTS if kind.always_listed or getattr(self, kind.key)]
+
+    @property
+    def _results(self) -> dict[str, dict[str, float]]:
+        """The values, by kind of output and name."""
+        return {kind.key: dict(getattr(self, kind.key)) for kind in OUTPUTS}
 
     @property
     def mesh(self) -> Mesh:
@@ -148,9 +230,18 @@ class Solution:
         return self._flux.in_cells
 
     def at(self, points: ArrayLike, region: str | None = None) -> Array:
-        """The temperatures at points, one row each, in the mesh's unit.
+        """The temperatures at any points of the body.
 
-        A point on a contact has two temperatures: `region` names the side to read, and without it Python warns.
+        Args:
+            points: One row of coordinates for each point, in the mesh's unit.
+            region: The name of the region in which to read. A point on a contact has two temperatures, and without
+                `region` it gives a Python warning.
+
+        Returns:
+            One temperature for each point.
+
+        Raises:
+            InputError: If a point is outside the body, or outside `region`.
         """
         if region is None:
             for row, doubt in islice(on_contacts(self._model, self.temperature, as_rows(self.mesh, points)), 1):
@@ -158,9 +249,17 @@ class Solution:
         return self._interpolated(self.mesh, self.temperature, points, region)
 
     def flux_at(self, points: ArrayLike, region: str | None = None) -> Array:
-        """-k ∇T in W/m² at points, one row each, averaged within each material only: (point, axis).
+        """The heat flux -k ∇T at any points of the body. It is averaged within each material, never across two.
 
-        On an interface between materials, `region` names the side to read.
+        Args:
+            points: One row of coordinates for each point, in the mesh's unit.
+            region: The name of the region in which to read, for a point on an interface between materials.
+
+        Returns:
+            An array (point, axis), in W/m².
+
+        Raises:
+            InputError: If a point is outside the body, or outside `region`.
         """
         return self._interpolated(*self._flux_by_material, points, region)
 
@@ -191,6 +290,7 @@ class Solution:
 
         Lengths are in metres, whatever the mesh's unit. The basis measures the mesh alone: a thickness, a rod's area
         and the 2πr of a body of revolution are not included, so multiply an integrand by them where they apply.
+        Under MPI, call it on the first rank, which alone has the whole field.
 
         Returns:
             A scikit-fem `CellBasis` on the whole of `mesh`, and the temperatures in the order of its DOFs, in the
@@ -200,7 +300,13 @@ class Solution:
         return skfem_basis(self.mesh, self.temperature)
 
     def summary(self) -> dict[str, Any]:
-        """What `summary.json` holds."""
+        """The results as plain dictionaries and lists: what `summary.json` holds."""
+        listed = [kind.key for kind in self._outputs]
+        unlisted = {kind.key for kind in OUTPUTS} - set(listed)
+
+        def as_listed(record: Errors | History) -> dict[str, Any]:
+            return {key: value for key, value in asdict(record).items() if value is not None and key not in unlisted}
+
         summary: dict[str, Any] = {
             "format": SUMMARY_FORMAT,
             "title": self.problem.title,
@@ -208,14 +314,11 @@ class Solution:
             "mesh": summarise(self.mesh),
             "temperature_unit": self.problem.temperature_unit,
             "temperature": {"min": float(np.min(self.temperature)), "max": float(np.max(self.temperature))},
-            "probes": dict(self.probes),
-            "heat_flow": dict(self.heat_flow),
+            **{key: dict(getattr(self, key)) for key in listed},
             "balance": asdict(self.balance),
         }
-        if self.contact_flow:
-            summary["contact_flow"] = dict(self.contact_flow)
         if self.errors is not None:
-            summary["errors"] = {key: value for key, value in asdict(self.errors).items() if value is not None}
+            summary["errors"] = as_listed(self.errors)
         elif self._piece is not None:
             summary |= {"ranks": self._piece.ranks, "estimate": "none was made; there are no error bars under MPI"}
         else:
@@ -223,7 +326,7 @@ class Solution:
         if self.energy is not None:
             summary |= {"time": self.time, "steps": self.steps, "energy": asdict(self.energy)}
         if self.history is not None:
-            summary["history"] = {key: value for key, value in asdict(self.history).items() if value is not None}
+            summary["history"] = as_listed(self.history)
         if self.peaks is not None:
             summary["peaks"] = deepcopy(self.peaks)
             bounds = zip(("min", "max"), self._bounds, strict=True)

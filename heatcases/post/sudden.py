@@ -9,9 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatcases.arrays import Array
+from heatcases.mesh.locate import locate
 from heatcases.model.warnings import rough_position
+from heatcases.post.outputs.output import Context
+from heatcases.post.outputs.probes import Probes
 from heatcases.post.resolution import crossing_times
-from heatcases.solvers.system import System
+from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.solvers.time.runge_kutta import Step
 
 # Heat that has spread this share of the distance between nodes, squared, leaves a surface some 10 % off or more.
@@ -23,13 +26,15 @@ _NOTICEABLE = 0.02  # of the range of temperatures so far
 _AT_A_SAVED_TIME = 2  # a kind of finding; 0 and 1 are at the lowest and at the highest value
 _NAMED = 5  # places in a warning
 
+_OFF_DIRICHLET = 1e-9  # of a probe's value: if the other DOFs give less, the probe is on a Dirichlet boundary
+
 
 class SuddenChanges:
     """It follows the cells of the probes, and those on boundaries through which heat is put in or taken out."""
 
-    def __init__(self, system: System, probe_cells: dict[str, int], temperature: float) -> None:
-        """`probe_cells` has the probes that lie in this process's cells. `temperature` is a typical one."""
-        model, mesh = system.model, system.model.mesh
+    def __init__(self, context: Context, probes: Probes) -> None:
+        system, model, mesh = context.system, context.system.model, context.system.model.mesh
+        probe_cells, temperature = _watched(context, probes)
         self._system, self._probes = system, list(probe_cells)
         driven = [model.extent(term).cells for term in model.terms if term.on_sides and term.load_coefficients]
         cells = np.concatenate([list(probe_cells.values()), np.unique(np.concatenate([[], *driven]))]).astype(int)
@@ -43,8 +48,8 @@ class SuddenChanges:
         self._records = np.outer([np.inf, -np.inf], np.ones(1 + len(probe_cells)))
         self._found: dict[tuple[str, int], tuple[float, str]] = {}  # by probe, or "", and kind: the time and the place
 
-    def follow(self, steps: list[Step], ends: list[float], probes: dict[str, Array], saved: bool) -> None:
-        """Takes some steps in a row, with the times and the probes' values at their ends. The last may be `saved`."""
+    def follow(self, steps: list[Step], probes: dict[str, Array], saved: bool) -> None:
+        """Takes some steps in a row, with the probes' values at their ends. The last may be `saved`."""
         if not self._longest:
             return
         # (step, lowest or highest, body or probe)
@@ -63,10 +68,12 @@ class SuddenChanges:
         start, final = (np.array([step.stages[i].temperature for step in steps])[:, self._nodes] for i in (0, -1))
         ages = np.multiply.outer([step.interval.length for step in steps], 1 / self._memories)
         kept, gained = np.exp(-ages), -np.expm1(-ages) / ages * (final - start)[:, None]
-        for row, end in enumerate(ends):
+        for row, step in enumerate(steps):
             self._changes = kept[row] * self._changes + gained[row]
             if judged[row]:
-                self._judge(final[row], end, so_far[row + 1, :, 0], records[row], saved and end == ends[-1])
+                self._judge(
+                    final[row], step.interval.end, so_far[row + 1, :, 0], records[row], saved and step is steps[-1]
+                )
 
     def _judge(self, final: Array, time: float, limits: Array, records: Array, saved: bool) -> None:
         """A peak is judged at the step that sets it, and that verdict stands until a later step passes the peak.
@@ -107,3 +114,22 @@ class SuddenChanges:
                     f"the cells at {listed} are too coarse for {result} at t = {last:.6g} s, and at times like it: "
                     "the temperature changes there faster than heat can cross a cell; refine the mesh there"
                 )
+
+
+def _watched(context: Context, probes: Probes) -> tuple[dict[str, int], float]:
+    """The cell of each probe that lies in this rank's part, and a typical temperature at t = 0."""
+    whole, system = context.whole, context.system
+    found = np.zeros(0, dtype=int), 0.0
+    if whole is not None:
+        mesh, (cells, start) = whole.mesh, whole.initial[0]
+        typical = float(np.ravel(start(EvaluationPoints(mesh.nodes[mesh.cells[cells[0], :1]].T)))[0])
+        found = locate(mesh, probes.points(whole)).cells if probes.names else found[0], typical
+    cells, typical = system.comm.all_gather(found)[0]
+    # A probe on a Dirichlet boundary is right on any mesh.
+    is_free = system.comm.all_reduce(abs(probes.matrix) @ (1.0 * ~system.space.is_prescribed)) > _OFF_DIRICHLET
+    watched = {}
+    for name, cell, free in zip(probes.names, cells, is_free, strict=True):
+        rows = np.flatnonzero(context.part.cells == cell)
+        if free and len(rows):
+            watched[name] = int(rows[0])
+    return watched, typical

@@ -199,15 +199,26 @@ class System:
         Conduction's columns sum to zero, so it is left out, and its round-off with it.
         """
         exchanging = [operator for operator in self.varying if not operator.conserves]
-        sums = np.zeros(self.size)
-        for factor, part in self._jacobian_parts(state, equation, exchanging, exact=True):
-            if isinstance(part, ElementArrays):
-                sums += factor * nodal_sum([ElementArrays(part.dofs, part.values.sum(axis=1))], self.size)
-            else:
-                sums += factor * part.sum(axis=0)
-        return self.comm.scatter_add(sums)
+        parts = self._jacobian_parts(state, equation, exchanging, exact=True)
+        sums = (factor * _column_sums(part, self.size) for factor, part in parts)
+        return self.comm.scatter_add(sum(sums, np.zeros(self.size)))
+
+    def supply_gradient(self, state: State, weights: Array) -> Array:
+        """The derivative of `weights @ state.supplied` by the nodal temperatures, in W/K."""
+        gradient = -(weights @ self._column_sums)
+        for operator, account in zip(self.varying, self._varying_accounts, strict=True):
+            if not operator.conserves:
+                for part in operator.jacobian(state.temperature, state.time, exact=True):
+                    gradient -= weights[account] * _column_sums(part, self.size)
+        return gradient
 
     def peak(self, values: Array) -> tuple[float, int, str]:
         """The greatest of these nodal values on any rank, with its node's number and position."""
         dof = int(values.argmax())
         return max(self.comm.all_gather((float(values[dof]), *self.space.describe(dof))))
+
+
+def _column_sums(part: _JacobianPart, size: int) -> Array:
+    if isinstance(part, ElementArrays):
+        return nodal_sum([ElementArrays(part.dofs, part.values.sum(axis=1))], size)
+    return part.sum(axis=0)

@@ -14,8 +14,8 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.model.build import build_model
 from heatcases.model.schedule import ADAPTIVE_SCHEME
 from heatcases.post.levels import finer_in_space, finer_in_time
+from heatcases.post.outputs import OUTPUTS
 from heatcases.post.run import Progress, Run, silent, solve
-from heatcases.post.singularities import endless_flows
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Problem
 from heatcases.solvers.time.integrator import Refinement
@@ -31,10 +31,22 @@ _QUICK_NODES = {1: 200_000, 2: 200_000, 3: 25_000}
 def converge(
     problem: Problem, *, over: str = "space", levels: int | None = None, progress: Progress | None = None
 ) -> dict[str, Any]:
-    """Solve on `levels` meshes (`over="space"`) or time steps (`over="time"`), each half of the one before.
+    """Solve a problem on ever finer meshes or time steps, and find the order at which each result converges.
 
-    Gives each output's values and `status`; for one that converges, also its `order`, its `extrapolated` value and the
-    `errors` against that. By default there are 3 to 5 levels, as the size allows.
+    Args:
+        problem: The `Problem`. Its own mesh, or its own step, is the first level.
+        over: "space" halves the cells from level to level, and "time" halves the time step.
+        levels: The number of levels, from 3 to 30. By default there are 3 to 5, as the size allows.
+        progress: Called as `progress(stage, fraction)` while the work goes on, as for `solve`.
+
+    Returns:
+        What `heatcases converge --json` prints. Under "probes", "heat_flow" and "contact_flow", each name has its
+        `values` and its `status`. A result that converges also has its `order`, its `extrapolated` value and its
+        `errors` against that value, in kelvin or watts.
+
+    Raises:
+        InputError: If the problem is wrong, or the finest level would be too large.
+        SolveError: If the solver fails on some level.
     """
     _check(problem, over, levels)
     report, in_space = progress or silent, over == "space"
@@ -45,24 +57,29 @@ def converge(
     count = _level_count(problem, in_space, levels)
     solutions = list(_solutions(problem, in_space, count, report))
     mesh, last = problem.mesh, solutions[-1]
-    endless = endless_flows(last)
+    endless = {kind.key: kind.without_limit(last._model, last.temperature, last.time or 0.0) for kind in OUTPUTS}
+    flows = [kind.key for kind in OUTPUTS if not kind.is_temperature]
     # No output settles faster than the energy does, or than the scheme's order allows.
     best = 2 * mesh.order if problem.time is None or in_space else SCHEMES[problem.time.scheme].order
-    outputs, round_off = [_outputs(solution) for solution in solutions], _round_off(solutions)
+    outputs, (kelvin, watts) = [_outputs(solution) for solution in solutions], _round_off(solutions)
     hasty = [_outputs(_with_doubled_step(each, report)) for each in solutions if in_space and each.time is not None]
 
     def finding(kind: str, name: str) -> dict[str, Any]:
         values = [output[kind][name] for output in outputs]
         # Doubling the step of a second-order scheme adds three times its error.
         time_errors = [(output[kind][name] - value) / 3 for output, value in zip(hasty, values, strict=False)]
-        no_limit = endless.get(name) if in_space and kind == "heat_flow" else None
-        found = trend(values, round_off["flow" in kind], best, no_limit, time_errors)
+        no_limit = endless.get(kind, {}).get(name) if in_space else None
+        found = trend(values, watts if kind in flows else kelvin, best, no_limit, time_errors)
         return found | ({"time_errors": time_errors} if time_errors else {})
 
     found = {kind: {name: finding(kind, name) for name in names} for kind, names in outputs[0].items()}
     if not in_space:
         notes.append("The mesh is the same at every level, so its error is in the extrapolated values too.")
-        notes += [f"The flow of {name} has no limit on finer meshes: {why}." for name, why in endless.items()]
+        notes += [
+            f"The flow of {name} has no limit on finer meshes: {why}."
+            for own in endless.values()
+            for name, why in own.items()
+        ]
     elif mesh.geometry is None and not _is_box(mesh):
         notes.append(
             "The mesh has no geometry behind it, so finer levels keep the first one's outline, even of a curve."
@@ -175,12 +192,9 @@ def _with_doubled_step(solution: Solution, report: Progress) -> Solution:
 
 def _outputs(solution: Solution) -> dict[str, dict[str, float]]:
     extremes = {"min": float(solution.temperature.min()), "max": float(solution.temperature.max())}
-    return {
-        "probes": dict(solution.probes),
-        "temperature": {} if solution.probes else extremes,
-        "heat_flow": dict(solution.heat_flow),
-        "contact_flow": dict(solution.contact_flow),
-    }
+    results = solution._results
+    has_temperatures = any(results[kind.key] for kind in OUTPUTS if kind.is_temperature)
+    return results | {"temperature": {} if has_temperatures else extremes}
 
 
 def _round_off(solutions: Sequence[Solution]) -> tuple[float, float]:

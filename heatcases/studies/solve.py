@@ -23,14 +23,25 @@ def solve(
     progress: Progress | None = None,
     parallel: bool = False,
 ) -> Solution:
-    """Solve a steady or transient problem.
+    """Solve a steady or transient problem. Nothing is written or printed, so read the solution's `warnings`.
 
-    `estimate` asks for error bars or declines them; by default a steady problem gets them if they are cheap.
-    `tolerance`, in kelvin, refines until the probes meet it, or the whole field if there are none.
-    `on_save` receives the solution at each saved time of a transient. `progress` receives the name of the stage, and
-    the fraction of it that is done where that is known.
-    With `parallel`, all the MPI ranks make this call, and solve the first rank's problem.
-    Raises `InputError` or `SolveError`.
+    Args:
+        problem: The `Problem`.
+        estimate: `True` asks for error bars, and `False` declines them. By default, a steady problem gets them if they
+            are cheap. It means the same as `--estimate`.
+        tolerance: In kelvin. The mesh and the steps are refined until the error bar of every probe is this small; with
+            no probes, that of the whole field. It means the same as `--tolerance`.
+        on_save: Called with the `Solution` at each saved time of a transient.
+        progress: Called as `progress(stage, fraction)` while the work goes on. `stage` is a name, and `fraction` is the
+            part of that stage that is done, from 0 to 1, or `None` if that is not known.
+        parallel: If `True`, all the MPI ranks make this call, and together solve the problem of the first rank.
+
+    Returns:
+        The `Solution`; for a transient, at its end.
+
+    Raises:
+        InputError: If the problem is wrong or incomplete.
+        SolveError: If the solver fails. If only `tolerance` was missed, the error's `solution` is the best result.
     """
     report = progress or silent
     if parallel:

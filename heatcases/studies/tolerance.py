@@ -17,6 +17,7 @@ from heatcases.model.contacts import typical_conductivity
 from heatcases.post.bars import ONE_HALVING, load_allowance
 from heatcases.post.estimate import halvings_for, with_errors
 from heatcases.post.levels import finer_in_time, named, on_mesh
+from heatcases.post.outputs import Probes
 from heatcases.post.resolution import narrow_cells, near
 from heatcases.post.run import Progress, Run, silent
 from heatcases.post.singularities import endless_flows
@@ -44,11 +45,9 @@ class _Indicators:
         self.cells = np.ptp(change, axis=1)
         if coarse.probes and coarse.time is None:
             # Weighted by how much heat put in each cell would move the probes: a dual-weighted residual.
-            free, influence = run.system.space.free, np.zeros(run.system.size)
-            signs = np.random.default_rng(0).uniform(0.5, 1, len(coarse.probes))
-            influence[free] = run.newton.jacobians.solver(run.state, STEADY)(
-                (run.probes.T @ signs)[run.part.nodes[free]]
-            )
+            space, weights = run.system.space, np.random.default_rng(0).uniform(0.5, 1, len(coarse.probes))
+            adjoint_load = space.restrict(run.outputs[Probes.key].gradient(run.state, weights))
+            influence = space.prolong(run.newton.jacobians.solver(run.state, STEADY)(adjoint_load))
             mesh = coarse.mesh
             roughness = np.ptp(departures(mesh, None, fine.mesh, run.part.in_user_order(influence)), axis=1)
             sizes = measures(mesh, np.arange(len(mesh.cells))) ** (1 - 2 / mesh.dimension)
@@ -117,7 +116,7 @@ def _with_features_resolved(solution: Solution, progress: Progress) -> tuple[Sol
     for _ in range(_MOST_ROUNDS_AT_FEATURES):
         model = solution._model
         cells = narrow_cells(model, solution._features, solution.time, float(np.median(solution.temperature)))
-        cells = cells[near(model, cells).any(axis=0)] if solution.probes else cells
+        cells = cells[near(model.mesh, Probes.points(model), cells).any(axis=0)] if solution.probes else cells
         if not len(cells):
             return solution, ""
         try:
@@ -132,7 +131,7 @@ def _error(solution: Solution, indicators: _Indicators) -> tuple[float, str]:
     if solution.errors is None:
         return np.inf, solution.warnings[-1]
     if not solution.probes:
-        for reason in endless_flows(solution).values():
+        for reason in endless_flows(solution._model, solution.temperature, solution.time or 0.0).values():
             return indicators.field_error, f"the field cannot converge where {reason}; add probes to aim at"
     bars = [np.inf if bar is None else bar for bar in solution.errors.probes.values()]
     error = max(bars, default=indicators.field_error)

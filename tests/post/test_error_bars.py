@@ -9,7 +9,7 @@ from heatcases import Boundary, InputError, Mesh, Problem, Region, Shape, SolveE
 from heatcases.mesh.refinement.bisection import bisected, into_simplices
 from heatcases.mesh.refinement.uniform import refined
 from heatcases.mesh.validate import validate
-from heatcases.output.terminal import plus_minus
+from heatcases.output.summary import plus_minus
 
 
 def assert_tight(bar, error):

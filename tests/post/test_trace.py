@@ -12,7 +12,7 @@ from support.command import heatcases
 
 import heatcases as hc
 from heatcases.output.plots.pictures import pictures
-from heatcases.output.terminal import summary_text
+from heatcases.output.summary import summary_text
 
 PULSED = """
 model.area = "1 cm2"

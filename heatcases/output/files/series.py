@@ -41,7 +41,7 @@ class Series:
         if not self._count:
             folder.write(INDEX, _OPENING, _CLOSING)
             folder.write(HISTORY, csv_rows([_header(solution)]))
-        row = [time, *solution.probes.values(), *solution.heat_flow.values()]
+        row = [time, *(value for values in solution._results.values() for value in values.values())]
         with uninterrupted():
             _insert(folder.path(INDEX), f'<DataSet timestep="{time!r}" file="{name}"/>\n'.encode(), _CLOSING)
             _insert(folder.path(HISTORY), csv_rows([map(float, row)]))
@@ -51,8 +51,9 @@ class Series:
 
 def history_csv(solution: Solution, history: History) -> bytes:
     """The whole of `history.csv` or of `trace.csv`, from a finished transient."""
-    columns = [history.time, *(history.probes[name] for name in solution.probes)]
-    columns += [history.heat_flow[name] for name in solution.heat_flow]
+    columns = [history.time]
+    for key, names in solution._results.items():
+        columns += [getattr(history, key)[name] for name in names]
     return csv_rows([_header(solution), *(map(float, row) for row in zip(*columns, strict=True))])
 
 
@@ -64,8 +65,11 @@ def csv_rows(rows: Iterable[Iterable[object]]) -> bytes:
 
 def _header(solution: Solution) -> list[str]:
     # A word of ours comes first, so that a spreadsheet never takes a name for a formula.
-    probes = [f"probe {printable(name)} ({solution.problem.temperature_unit})" for name in solution.probes]
-    return ["time (s)", *probes, *(f"heat_flow {printable(name)} (W)" for name in solution.heat_flow)]
+    header = ["time (s)"]
+    for kind in solution._outputs:
+        unit = kind.unit(solution.problem.temperature_unit)
+        header += [f"{kind.word} {printable(name)} ({unit})" for name in getattr(solution, kind.key)]
+    return header
 
 
 def _insert(path: Path, text: bytes, closing: bytes = b"") -> None:

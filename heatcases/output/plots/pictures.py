@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,9 @@ from heatcases.output.plots import fields
 from heatcases.output.plots.figures import colour, distinct_labels, legend_below, new_figure, plain
 from heatcases.output.plots.groups import groups_figure
 from heatcases.output.plots.views import CornerView, FlatView, View, figure_for
+from heatcases.output.summary import value_heading
+from heatcases.post.outputs import OUTPUTS
+from heatcases.post.outputs.output import Output
 from heatcases.post.solution import History, Solution
 
 if TYPE_CHECKING:
@@ -28,7 +31,7 @@ class Picture(NamedTuple):
 
 def picture_names(dimension: int, transient: bool) -> list[str]:
     """Those that `pictures` may yield."""
-    histories = ["history-probes", "history-heat-flow"]
+    histories = [_history_name(kind) for kind in OUTPUTS]
     return ["temperature", "heat-flux", "mesh", *["temperature-cuts"] * (dimension == 3), *histories * transient]
 
 
@@ -81,17 +84,20 @@ def pictures(solution: Solution) -> Iterator[Picture]:
     if trace is None or history is None:
         return
     at_every_step = ", at every step, with dots at the saved times"
-    if trace.probes:
-        figure = _history(trace, history, "probes", fields.temperature_label(solution))
-        yield titled("history-probes", "Temperature at the probes", at_every_step, figure)
-    if trace.heat_flow:
-        figure = _history(trace, history, "heat_flow", "Heat flow into the body (W)")
-        _leave_out_the_start(figure.axes[0], trace, history.time[1])
-        yield titled("history-heat-flow", "Heat flow through the boundaries", at_every_step, figure)
+    for kind in OUTPUTS:
+        if curves := getattr(trace, kind.key):
+            figure = _history(trace, history, kind.key, value_heading(kind, problem.temperature_unit))
+            if not kind.is_temperature:
+                _leave_out_the_start(figure.axes[0], trace.time, curves, history.time[1])
+            yield titled(_history_name(kind), kind.title, at_every_step, figure)
+
+
+def _history_name(kind: type[Output]) -> str:
+    return f"history-{kind.key.replace('_', '-')}"
 
 
 def _history(trace: History, saved: History, kind: str, label: str) -> Figure:
-    """`kind` is "probes" or "heat_flow". The saved times have their error bars, if there are any."""
+    """`kind` is the key of an output. The saved times have their error bars, if there are any."""
     figure, ax = new_figure()
     entries = []
     curves = getattr(trace, kind)
@@ -118,10 +124,12 @@ def _spans_decades(times: Sequence[float]) -> bool:
     return len(times) > 4 and float(np.median(times[1:])) < times[-1] / 100
 
 
-def _leave_out_the_start(ax: Axes, trace: History, first_saved: float) -> None:
+def _leave_out_the_start(
+    ax: Axes, times: Sequence[float], curves: Mapping[str, Sequence[float]], first_saved: float
+) -> None:
     """A temperature fixed at t = 0 draws a flow without limit, which would flatten the rest of the plot."""
-    flows = np.array(list(trace.heat_flow.values()))
-    later = flows[:, np.array(trace.time) >= first_saved / 10]
+    flows = np.array(list(curves.values()))
+    later = flows[:, np.array(times) >= first_saved / 10]
     if np.abs(flows[:, 0]).max() > 5 * np.abs(later).max() > 0:
         low, high = min(later.min(), 0.0), max(later.max(), 0.0)
         ax.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))

@@ -6,8 +6,9 @@ from typing import Any
 from heatcases.output.report import page
 from heatcases.output.report.page import PageItem, counted, heading, note, number, paragraph, table
 from heatcases.output.report.statement import statement
-from heatcases.output.terminal import peak_remarks, peak_table, with_bars
+from heatcases.output.summary import output_tables, peak_remarks, peak_table, value_heading, with_bars
 from heatcases.output.text import degrees
+from heatcases.post.outputs import outputs_in
 from heatcases.post.solution import Solution
 
 
@@ -41,18 +42,22 @@ def _results(solution: Solution, summary: Mapping[str, Any]) -> Iterator[PageIte
     yield heading("Results")
     low, high = (number(summary["temperature"][end]) for end in ("min", "max"))
     yield paragraph(f"The temperature at the nodes runs from {low} to {high} {unit}.")
-    if summary["probes"]:
-        rows = [
-            (name, ", ".join(map(number, solution._model.probes[name])), value)
-            for name, value in with_bars(summary, "probes").items()
-        ]
-        yield table(["Probe", f"Position ({solution.mesh.unit})", f"Temperature ({unit})"], rows, "numbers")
+    for kind in outputs_in(summary):
+        if kind.is_temperature and summary[kind.key]:
+            positions = [", ".join(map(number, point)) for point in kind.points(solution._model) / solution.mesh.scale]
+            values = with_bars(summary, kind.key)
+            header = [
+                kind.heading,
+                f"Position ({solution.mesh.unit})",
+                value_heading(kind, summary["temperature_unit"]),
+            ]
+            yield table(header, zip(values, positions, values.values(), strict=True), "numbers")
     if "peaks" in summary:
         yield table(*peak_table(summary), "numbers")
         yield from map(note, peak_remarks(summary))
     yield _balance(summary)
-    if "contact_flow" in summary:
-        yield table(["Contact", "First region to second (W)"], summary["contact_flow"].items(), "numbers")
+    for header, rows in output_tables(summary, temperatures=False):
+        yield table(header, rows, "numbers")
     if errors is None:
         yield paragraph("There are no error bars. Ask for them with --estimate, or estimate=True in Python.")
         return

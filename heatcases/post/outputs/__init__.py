@@ -1,0 +1,15 @@
+"""The named results of a run, one module for each kind."""
+
+from collections.abc import Container
+
+from heatcases.post.outputs.contact_flows import ContactFlows
+from heatcases.post.outputs.heat_flows import HeatFlows
+from heatcases.post.outputs.output import Output
+from heatcases.post.outputs.probes import Probes
+
+OUTPUTS: tuple[type[Output], ...] = (Probes, HeatFlows, ContactFlows)
+
+
+def outputs_in(results: Container[str]) -> list[type[Output]]:
+    """The kinds of output that a summary, or any mapping by `Output.key`, holds."""
+    return [kind for kind in OUTPUTS if kind.key in results]
