@@ -2,7 +2,7 @@
 
 from benchmarks.error_bars.known import Known
 from heatcases.post.levels import finer_in_space, finer_in_time
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 
 _NODES = {1: 600, 2: 15_000, 3: 10_000}  # a mesh past this size is the last
 
@@ -12,7 +12,7 @@ def doubts(known: Known) -> tuple[float, list[str]]:
     quadratic = [make for label, make in known.meshes.items() if label.endswith("order 2")]
     problem, levels, resolved = known.problem(quadratic[0]()), [], 0
     while True:
-        solution = solve(problem)
+        solution = solve_once(problem)
         levels.append(
             {(own.kind, own.name): own.size / (own.scale or 1) for own in known.errors(solution) if not own.time}
         )

@@ -41,7 +41,7 @@ def silent(stage: str, fraction: float | None) -> None:
     """The progress of a run that nobody is watching."""
 
 
-def solve(
+def solve_once(
     problem: Problem, *, on_save: Callable[[Solution], None] | None = None, progress: Progress | None = None
 ) -> Solution:
     """On the problem's own mesh alone, with no error bars."""

@@ -15,7 +15,7 @@ from heatcases.model.build import build_model
 from heatcases.model.schedule import ADAPTIVE_SCHEME
 from heatcases.post.levels import finer_in_space, finer_in_time
 from heatcases.post.outputs import OUTPUTS
-from heatcases.post.run import Progress, Run, silent, solve
+from heatcases.post.run import Progress, Run, silent, solve_once
 from heatcases.post.solution import Solution
 from heatcases.problem.problem import Problem
 from heatcases.solvers.time.integrator import Refinement
@@ -37,7 +37,7 @@ def converge(
         problem: The `Problem`. Its own mesh, or its own step, is the first level.
         over: "space" halves the cells from level to level, and "time" halves the time step.
         levels: The number of levels, from 3 to 30. By default there are 3 to 5, as the size allows.
-        progress: Called as `progress(stage, fraction)` while the work goes on, as for `solve`.
+        progress: Called as `progress(stage, fraction)` while the work goes on, as for `solve_once`.
 
     Returns:
         What `heatcases converge --json` prints. Under "probes", "heat_flow" and "contact_flow", each name has its
@@ -128,7 +128,7 @@ def _with_fixed_steps(problem: Problem, in_space: bool) -> tuple[Problem, list[s
         # Equal steps leave all meshes the same error, which cancels in the order. An explicit step would have to
         # shrink, and Crank-Nicolson rings on a fine mesh.
         time = replace(time, step=None, scheme=ADAPTIVE_SCHEME)
-        taken = solve(replace(problem, time=time)).steps
+        taken = solve_once(replace(problem, time=time)).steps
         count = 2 * max(taken, 50) if in_space else taken
         step, steps = end / count, f"{count:,} equal steps of {ADAPTIVE_SCHEME}"
         notes.append(
@@ -187,7 +187,7 @@ def _with_doubled_step(solution: Solution, report: Progress) -> Solution:
     problem, schedule = solution.problem, solution._model.schedule
     assert problem.time is not None and schedule is not None and schedule.step is not None
     report("Measuring the error in time", None)
-    return solve(replace(problem, time=replace(problem.time, step=2 * schedule.step)))
+    return solve_once(replace(problem, time=replace(problem.time, step=2 * schedule.step)))
 
 
 def _outputs(solution: Solution) -> dict[str, dict[str, float]]:

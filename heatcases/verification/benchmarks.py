@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import heatcases
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.post.solution import Solution
 from heatcases.verification.check import Check, compare
 
@@ -162,7 +162,7 @@ PUBLISHED: Mapping[str, tuple[str, Sequence[Published]]] = {
 
 
 def checks(name: str) -> Iterator[Check]:
-    yield from judge(name, solve(heatcases.load(FOLDER / f"{name}.toml")))
+    yield from judge(name, solve_once(heatcases.load(FOLDER / f"{name}.toml")))
 
 
 def judge(name: str, solution: Solution) -> Iterator[Check]:

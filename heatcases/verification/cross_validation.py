@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from heatcases.catalogue import load
 from heatcases.mesh.gmsh.structured import write_msh
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.verification.check import Check, compare
 from heatcases.verification.plain_skfem import solve_plainly
 
@@ -38,5 +38,5 @@ def checks(name: str) -> Iterator[Check]:
             file = Path(folder, f"{name}.msh")
             write_msh(problem.mesh, file)
             plain = solve_plainly(file, problem, _JOINED.get(name, {}))
-        ours = solve(problem).temperature
+        ours = solve_once(problem).temperature
         yield compare(f"Cross-validation, {variant}", plain, ours, "meshio and scikit-fem", relative=TOLERANCE)

@@ -7,7 +7,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.cases import heated_square as case
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.problem.problem import Problem, Term
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare, not_reproduced
@@ -54,18 +54,18 @@ def _by_hand() -> Iterator[Check]:
     yield compare("Element load, over qa²/16", [1, 1, 1, 1], matrices.of("load", 1) / load, "lecture")
     yield compare("Global load, over qa²/16", [1, 2, 1, 2, 4, 2, 1, 2, 1], matrices.of("load") / load, "lecture")
     yield compare("Reduced load, over qa²/16", [1, 2, 2, 4], matrices.of("reduced-load") / load, "lecture")
-    solution, fractions = solve(problem), [87 / 280, 27 / 112, 27 / 112, 27 / 140]
+    solution, fractions = solve_once(problem), [87 / 280, 27 / 112, 27 / 112, 27 / 140]
     yield compare("Solution, over qa²/κ", fractions, solution.temperature[[0, 1, 3, 4]] * KAPPA / (Q * A**2), "lecture")
     yield compare("Heat leaving, qa²", Q * A**2, -solution.heat_flow["edge"], "energy balance")
 
 
 def _centres() -> Iterator[Check]:
-    centres = [solve(case.problem(*mesh)).probes["centre"] for mesh in case.STUDIED_MESHES]
+    centres = [solve_once(case.problem(*mesh)).probes["centre"] for mesh in case.STUDIED_MESHES]
     yield compare("Centre on the four meshes", [0.375, 0.310714, 0.298393, 0.294872], centres, NUMPY, within=5e-7)
     series = case.series(0, 0, 1, 1)
     yield compare("Series at the centre", 0.294685413, series, NUMPY, within=5e-10)
     yield compare(
-        "Centre, 16 × 16 biquadratic", series, solve(case.problem(16, 2)).probes["centre"], "series", within=1e-7
+        "Centre, 16 × 16 biquadratic", series, solve_once(case.problem(16, 2)).probes["centre"], "series", within=1e-7
     )
     yield not_reproduced(
         "One biquadratic element is poor",

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import spsolve
 
 from heatcases.arrays import Array
 from heatcases.cases import laplace_square as case
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.problem.problem import Boundary, Problem
 from heatcases.verification.check import Check, compare, misprint
 from heatcases.verification.tools import NUMPY, SQUARE_STIFFNESS, THEORY, orders, part, slope
@@ -24,20 +24,24 @@ def checks() -> Iterator[Check]:
     yield compare(
         "Nodes of cell 6, n = 4", [7, 8, 11, 12], np.sort(mesh.node_numbers[mesh.cells[5]]), "report III.2", within=0
     )
-    yield compare("Inner nodes, n = 4", [60] * 4, solve(small).temperature[[5, 6, 9, 10]], "by hand")
+    yield compare("Inner nodes, n = 4", [60] * 4, solve_once(small).temperature[[5, 6, 9, 10]], "by hand")
     for name, penalty, wanted in (("eliminated", 0, 50.931345273), ("by penalty", PENALTY, 50.931347030)):
         yield compare(
-            f"Node 45, n = 10, {name}", wanted, solve(case.problem(10, penalty)).temperature[44], NUMPY, within=5e-10
+            f"Node 45, n = 10, {name}",
+            wanted,
+            solve_once(case.problem(10, penalty)).temperature[44],
+            NUMPY,
+            within=5e-10,
         )
     series = [case.series(5, 5), case.series(5, 2)]
     yield compare("Series at (5, 5) and (5, 2)", [50, 69.44929], series, NUMPY, within=5e-6)
     yield compare(
-        "The same points, n = 100", series, list(solve(case.problem(100)).probes.values()), "series", within=0.02
+        "The same points, n = 100", series, list(solve_once(case.problem(100)).probes.values()), "series", within=0.02
     )
     yield from _misprints()
 
     counts = [20, 40, 80]
-    errors = [abs(solve(case.problem(count + 1, 0)).probes["below centre"] - series[1]) for count in counts]
+    errors = [abs(solve_once(case.problem(count + 1, 0)).probes["below centre"] - series[1]) for count in counts]
     yield compare("Order at (5, 2)", 2, -slope(counts, errors), THEORY, within=0.05)
     # The jumps at the corners leave the solution outside H1, so the norms are taken for the series' first term.
     edges = dict.fromkeys(small.boundaries, Boundary(temperature=_first_term))
@@ -52,8 +56,8 @@ def _first_term(x: Array, y: Array) -> Array:
 
 def _misprints() -> Iterator[Check]:
     problem = case.problem(41)
-    centre = solve(problem).probes["centre"]
-    ramp = solve(replace(problem, boundaries=dict.fromkeys(problem.boundaries, Boundary(temperature=lambda y: y))))
+    centre = solve_once(problem).probes["centre"]
+    ramp = solve_once(replace(problem, boundaries=dict.fromkeys(problem.boundaries, Boundary(temperature=lambda y: y))))
     yield misprint(
         compare("Centre, n = 41, to the series", 50, centre, "report (1)", within=0.06),
         ramp.probes["centre"],
@@ -91,7 +95,11 @@ def _misprints() -> Iterator[Check]:
     missed = _listing(warm, misplaced=True)[right]
     yield misprint(
         compare(
-            "Right edge, were it held at 50", [50] * 8, solve(warm).temperature[right], "report, figure 6", within=1e-3
+            "Right edge, were it held at 50",
+            [50] * 8,
+            solve_once(warm).temperature[right],
+            "report, figure 6",
+            within=1e-3,
         ),
         missed,
         printed="the right edge's penalty in the left edge's column",

@@ -7,7 +7,7 @@ from scipy.linalg import lu_factor, lu_solve
 
 from heatcases.arrays import Array
 from heatcases.cases import pin_fin as case
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare, misprint, not_reproduced
 from heatcases.verification.tools import LINE_MASS, LINE_STIFFNESS, NUMPY, listed, orders, part, slope
@@ -49,7 +49,9 @@ def _linear() -> Iterator[Check]:
     for name, matrix, posed, origin in (("insulated", _banded(C, D), problem, 12), ("bare", system, bare, 16)):
         matrix[0] = np.eye(6)[0]
         theta = lu_solve(lu_factor(matrix), 80 * np.eye(6)[0])
-        yield compare(f"Fixed first row and LU, {name}", theta + 20, solve(posed).temperature, f"report ({origin})")
+        yield compare(
+            f"Fixed first row and LU, {name}", theta + 20, solve_once(posed).temperature, f"report ({origin})"
+        )
 
 
 def _quadratic() -> Iterator[Check]:
@@ -90,9 +92,9 @@ def _quadratic() -> Iterator[Check]:
 def _solutions() -> Iterator[Check]:
     tips = []
     for name, h, tip, equation in (("insulated", 0, 90.93867, 13), ("bare", 80, 90.28908, 17)):
-        tips.append(solve(case.problem(tip_h=h)).probes["tip"])
+        tips.append(solve_once(case.problem(tip_h=h)).probes["tip"])
         yield compare(f"Tip on 5 P1 elements, {name}", tip, tips[-1], NUMPY, within=5e-6)
-        fine, beta = solve(case.problem(40, 2, h)), h / (40 * M)
+        fine, beta = solve_once(case.problem(40, 2, h)), h / (40 * M)
         rest = M * (H - fine.mesh.nodes[:, 0])
         below = np.cosh(M * H) + beta * np.sinh(M * H)
         closed = 20 + 80 * (np.cosh(rest) + beta * np.sinh(rest)) / below
@@ -101,7 +103,7 @@ def _solutions() -> Iterator[Check]:
         yield compare(f"Watts through the base, {name}", heat, fine.heat_flow["base"], "closed form", relative=1e-8)
     wrong = 20 + 80 * np.cosh(M * H) / np.cosh(40 * H)
     yield misprint(
-        compare("Closed form at the base", 100, solve(case.problem()).at([[0]])[0], "report (13), (17)"),
+        compare("Closed form at the base", 100, solve_once(case.problem()).at([[0]])[0], "report (13), (17)"),
         wrong,
         printed="cosh(kH) in the denominator",
         right="cosh(mH)",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatcases.cases import plane_fin as case
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare, misprint, not_reproduced
 from heatcases.verification.tools import LINE_MASS, NUMPY, listed, orders, part
@@ -76,20 +76,20 @@ def _convection() -> Iterator[Check]:
 
 
 def _solutions() -> Iterator[Check]:
-    found = {(cell, h): solve(case.problem(cell, tip_h=h)).temperature for cell, h in TIPS}
+    found = {(cell, h): solve_once(case.problem(cell, tip_h=h)).temperature for cell, h in TIPS}
     for (cell, h), nodal in TIPS.items():
         yield compare(f"Tip nodes, {cell}s, h' = {h}", nodal, found[cell, h][12:], NUMPY, within=5e-8)
     apart = np.abs(found["triangle", 0] - found["quad", 0]).max()
     yield compare("Triangles against quads (K)", 0.008, apart, NUMPY, within=5e-4)
-    tips = [solve(case.problem("quad", nx, ny)).probes["tip centre"] for nx, ny in case.STUDIED_NODES]
+    tips = [solve_once(case.problem("quad", nx, ny)).probes["tip centre"] for nx, ny in case.STUDIED_NODES]
     yield compare("Tip's move, 3 to 27 across (K)", 0.001, np.ptp(tips), "report 7.2.2", within=5e-4)
     for h, tip in ((0, 95.26537), (80, 94.54945)):
         evidence = "" if h else "the report says that there is no analytic solution, but a cosine series in x is one"
         series = case.series(0, case.LENGTH, h)
         yield compare(f"Series at (0, H), h' = {h}", tip, series, NUMPY, within=5e-6, evidence=evidence)
-        fine = solve(case.problem("quad", 27, 53, h)).probes["tip centre"]
+        fine = solve_once(case.problem("quad", 27, 53, h)).probes["tip centre"]
         yield compare(f"27 × 53 nodes at (0, H), h' = {h}", series, fine, "cosine series", within=2e-5)
-    insulated = solve(case.problem())
+    insulated = solve_once(case.problem())
     yield not_reproduced(
         "The 95 °C isotherm at y = 4 mm",
         95,
@@ -101,7 +101,7 @@ def _solutions() -> Iterator[Check]:
 
 
 def _other_sizes() -> Iterator[Check]:
-    lowest = solve(case.problem(**case.OTHER_FINS["1 cm square"])).temperature.min()
+    lowest = solve_once(case.problem(**case.OTHER_FINS["1 cm square"])).temperature.min()
     yield misprint(
         compare("Lowest on a 1 cm fin, plus T∞", 76 + 20, lowest, "report 7.2.1", within=0.5),
         76,
@@ -110,6 +110,6 @@ def _other_sizes() -> Iterator[Check]:
         evidence=f"the lowest θ is {lowest - 20:.1f} K",
     )
     long = case.OTHER_FINS["10 cm long"]
-    tip = solve(case.problem("quad", **long)).probes["tip centre"]
+    tip = solve_once(case.problem("quad", **long)).probes["tip centre"]
     yield compare("Tip of a 10 cm fin", 20.13, tip, NUMPY, within=5e-3)
     yield compare("The same, to its series", case.series_at_tip(long), tip, "cosine series", within=5e-4)

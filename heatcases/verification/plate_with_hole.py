@@ -7,7 +7,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.cases import plate_with_hole as case
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare, misprint
 from heatcases.verification.tools import NUMPY, orders, part
@@ -173,13 +173,13 @@ def _matrices() -> Iterator[Check]:
 def _solutions() -> Iterator[Check]:
     for cell, wanted in TEMPERATURES.items():
         problem = case.problem(cell)
-        found = solve(problem).temperature[Matrices(problem).free]
+        found = solve_once(problem).temperature[Matrices(problem).free]
         yield compare(f"Reduced solution, {cell}s", wanted, found, NUMPY, within=5e-11)
-    coarse = solve(replace(case.problem(), quadrature=5)).probes["node 1"]
+    coarse = solve_once(replace(case.problem(), quadrature=5)).probes["node 1"]
     yield compare("Node 1, 3 × 3 Gauss points", 0.0422167, coarse, NUMPY, within=5e-8)
     yield compare("Node 1, harmonic series", 0.0428471, case.converged(), NUMPY, within=5e-8)
     for cell in TABLES:
-        fine = solve(case.problem(cell, 5))
+        fine = solve_once(case.problem(cell, 5))
         yield compare(f"Node 1, refine = 5, {cell}s", case.converged(), fine.probes["node 1"], "series", relative=1e-4)
 
 
@@ -192,7 +192,7 @@ def _misprints() -> Iterator[Check]:
         right="12 × 12",
         evidence=f"the sheet's own table has {np.unique(TABLES['triangle']).size} nodes",
     )
-    fine, area = solve(case.problem(refine=4)), A**2 - np.pi * R**2 / 4
+    fine, area = solve_once(case.problem(refine=4)), A**2 - np.pi * R**2 / 4
     yield misprint(
         compare(
             "Heat leaving the quarter (W/m)",

@@ -9,7 +9,7 @@ from skfem import BilinearForm, LinearForm
 
 from heatcases.arrays import Array
 from heatcases.post.norms import error_norms
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.problem.problem import Problem
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare
@@ -41,7 +41,9 @@ def orders(
     `exact` is the solution, as a function of x, or of x and y.
     """
     divisions = [len(problem.mesh.cells) ** (1 / problem.mesh.dimension) for problem in problems]
-    norms = [error_norms(solve(problem), lambda x: exact(*x), lambda x: _gradient(exact, x)) for problem in problems]
+    norms = [
+        error_norms(solve_once(problem), lambda x: exact(*x), lambda x: _gradient(exact, x)) for problem in problems
+    ]
     for norm, expected, errors in zip(("L2", "H1"), (degree + 1, degree), np.transpose(norms), strict=True):
         yield compare(f"Order in {norm}, {name}", expected, -slope(divisions, errors), THEORY, within=within)
 

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from heatcases.cases import transient_plate as case
 from heatcases.mesh.cells import cell_type
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.problem.problem import Term, Time
 from heatcases.teaching.matrices import Matrices
 from heatcases.verification.check import Check, compare, misprint, not_reproduced
@@ -94,7 +94,7 @@ def _formulas() -> Iterator[Check]:
 
 
 def _statement() -> Iterator[Check]:
-    first = solve(case.problem(end=0.1))
+    first = solve_once(case.problem(end=0.1))
     nodes = first.mesh.nodes
     yield misprint(
         compare("The plate's size (m)", [5, 2], np.ptp(nodes, axis=0), "thesis IV.2"),
@@ -125,7 +125,7 @@ def _histories() -> Iterator[Check]:
     for source, (wanted, at_100, steady, reported) in CENTRE.items():
         problem = case.problem(source, end=TIMES[-1])
         assert problem.time is not None
-        history = solve(replace(problem, time=replace(problem.time, save=TIMES))).history
+        history = solve_once(replace(problem, time=replace(problem.time, save=TIMES))).history
         assert history is not None
         found = np.array(history.probes["centre"][-3:])
         for time, reference, value in zip(TIMES, wanted, found, strict=True):
@@ -133,7 +133,7 @@ def _histories() -> Iterator[Check]:
         series = np.array([case.series(2.5, time, source) for time in TIMES])
         yield compare(f"Series at 100 s, S = {source}", at_100, series[1], NUMPY, within=5e-8)
         yield compare(f"Error at 3000 s, S = {source}", series[2], found[2], "series", within=0.002)
-        settled = solve(case.problem(source, step=1e4, end=1e5, scheme="implicit")).probes["centre"]
+        settled = solve_once(case.problem(source, step=1e4, end=1e5, scheme="implicit")).probes["centre"]
         yield compare(f"Steady value, S = {source}", steady, settled, "300 + SL²/8λ", relative=1e-10)
         errors = found - series
         yield not_reproduced(
@@ -157,5 +157,5 @@ def _time_orders() -> Iterator[Check]:
     counts = [100, 200, 400]
     for scheme, order in (("explicit", 1), ("implicit", 1), ("crank-nicolson", 2)):
         times = [Time(end=100, initial=0, step=100 / count, scheme=scheme, save=[100]) for count in counts]
-        errors = [np.abs(solve(replace(problem, time=time)).temperature[free] - wanted).max() for time in times]
+        errors = [np.abs(solve_once(replace(problem, time=time)).temperature[free] - wanted).max() for time in times]
         yield compare(f"Order in time, {scheme}", order, -slope(counts, errors), THEORY, within=0.05)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatcases.cases import variable_coefficient as case
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.verification.check import Check, compare, misprint
 from heatcases.verification.tools import LINE_STIFFNESS, NUMPY, orders, part, slope
 
@@ -26,9 +26,9 @@ def checks() -> Iterator[Check]:
     )
     yield compare("Element B", [2 * h, 2 * h], part(problem, case.heating, 1), "report 7.4.1")
     nodal = [1, 1.352239197, 1.123077499, 0.760951929, 0.375666806, 0]
-    yield compare("Solution on 5 elements", nodal, solve(problem).temperature, NUMPY, within=5e-10)
+    yield compare("Solution on 5 elements", nodal, solve_once(problem).temperature, NUMPY, within=5e-10)
 
-    fine = solve(case.problem(200, 2))
+    fine = solve_once(case.problem(200, 2))
     x, c = fine.mesh.nodes[:, 0], 32 / 3 * np.log(2)
     printed = -4 * np.log(x) - (c - 4) / x + c - 1 / 3
     yield misprint(
@@ -40,7 +40,7 @@ def checks() -> Iterator[Check]:
     )
 
     counts = case.STUDIED_ELEMENTS
-    fitted = slope(counts, [case.nodal_error(solve(case.problem(count))) for count in counts])
+    fitted = slope(counts, [case.nodal_error(solve_once(case.problem(count))) for count in counts])
     yield compare("Nodal order, to its one digit", 2, -fitted, "report 7.4.2", within=0.5)
     yield compare("Nodal slope, 5 to 50 elements", -1.9155424, fitted, NUMPY, within=5e-8)
     for order in (1, 2):

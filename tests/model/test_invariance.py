@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.meshes import KINDS, distorted, shuffled
 
 from heatcases import Boundary, Convection, Mesh, Problem, Region
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 
 quick = settings(derandomize=True, max_examples=4, deadline=None, database=None)
 seeds = st.integers(0, 10**6)
@@ -17,7 +17,7 @@ def results(mesh, per_metre=1.0, unit="m", origin=0.0, kelvin=0.0):
     shift = origin * np.array([1, 0.1, 0.001])[: mesh.dimension]
     x = f"((x - {shift[0]})/{per_metre})"
     points = np.array([[0.3, 0.6, 0.2], [1, 0.45, 0.7], [0, 0, 0]])[:, : mesh.dimension] * per_metre + shift
-    solution = solve(
+    solution = solve_once(
         Problem(
             mesh=Mesh.from_cells(mesh.nodes * per_metre + shift, mesh.cells + 1, unit=unit),
             temperature_unit="K" if kelvin else "C",
@@ -52,7 +52,7 @@ def test_linear_fields_are_exact_at_any_scale(name, seed, size):
     mesh = shuffled(distorted(name, 3, seed), seed)
     slopes = np.random.default_rng(seed).uniform(-9, 9, mesh.dimension)
     field = " + ".join(f"{slope}*{axis}/{size}" for slope, axis in zip(slopes, "xyz", strict=False))
-    solution = solve(
+    solution = solve_once(
         Problem(
             mesh=Mesh.from_cells(size * mesh.nodes, mesh.cells, first=0),
             regions={"all": Region(conductivity=[1, 30, 0.2][: mesh.dimension])},

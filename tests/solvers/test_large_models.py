@@ -10,7 +10,7 @@ from support.meshes import KINDS, distorted, shuffled
 
 from heatcases import Boundary, Contact, Convection, Mesh, Problem, Radiation, Region, SolveError, Term, Time, sweep
 from heatcases.fem import assembly
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.solvers.linear import choice, direct, multigrid
 from heatcases.solvers.parallel import parts
 from heatcases.teaching.matrices import Matrices
@@ -63,9 +63,9 @@ def test_hard_input_stays_right_and_in_balance(name, difficulty, as_if_large):
         problem = replace(problem, regions={"all": Region(conductivity=[1, 1000, 1][: mesh.dimension], source="99*y")})
     if difficulty == "thin":
         problem = replace(problem, mesh=replace(mesh, nodes=mesh.nodes * [1, 1e-3, 1][: mesh.dimension]), probes={})
-    expected = solve(problem)
+    expected = solve_once(problem)
     as_if_large()
-    found = solve(problem)
+    found = solve_once(problem)
     assert_same(found, expected)
     assert abs(found.balance.imbalance) < 1e-8 * found.heat_flow["hot"]
 
@@ -102,26 +102,26 @@ def test_a_nonlinear_transient_with_a_contact(name, factor, as_if_large):
         boundaries=ENDS | {"top": Boundary(where="y == 1", radiation=Radiation(emissivity=0.5, ambient=0))},
         time=Time(end=0.2, initial=20, step=0.05, save=1),
     )
-    expected = solve(problem)
+    expected = solve_once(problem)
     as_if_large(factor)
-    assert_same(solve(problem), expected)
+    assert_same(solve_once(problem), expected)
 
 
 def test_advection_is_solved_though_it_is_not_symmetric(as_if_large):
     carried = Term(skfem.BilinearForm(lambda u, v, w: 3 * grad(u)[0] * v))
     problem = replace(body("quad9", all=Region(conductivity=1)), terms=[carried])
-    expected = solve(problem)
+    expected = solve_once(problem)
     as_if_large()
-    assert_same(solve(problem), expected)
+    assert_same(solve_once(problem), expected)
 
 
 def test_a_long_transient_is_factored_once_and_mostly_needs_no_solve(as_if_large, monkeypatch):
     time = Time(end=0.3, initial=20, step=0.001, scheme="implicit", save=1)
     problem = replace(body("triangle6", all=Region(conductivity=1, heat_capacity=1)), time=time)
-    expected = solve(problem)
+    expected = solve_once(problem)
     as_if_large(factor=True)
     factorisations, solves = counting(monkeypatch, direct, "cholesky"), counting(monkeypatch, choice._Large, "__call__")
-    found = solve(problem)
+    found = solve_once(problem)
     assert_same(found, expected)
     assert len(factorisations) == 1 and len(solves) < 200
     assert abs(found.energy.imbalance) < 1e-8 * found.energy.stored
@@ -134,16 +134,16 @@ def test_a_sweep_and_newtons_method_reuse_a_factorisation(as_if_large, monkeypat
     runs = sweep(replace(plate, regions={"all": Region(conductivity="k")}), {"k": [1, 1.1, 1.2]})
     assert [run["heat_flow"]["hot"] for run in runs] == pytest.approx([280 / (1 / k + 0.2) for k in (1, 1.1, 1.2)])
     assert len(factorisations) == 1
-    solve(replace(plate, regions={"all": Region(conductivity="1 + T/3000")}))
+    solve_once(replace(plate, regions={"all": Region(conductivity="1 + T/3000")}))
     assert len(factorisations) == 2
 
 
 def test_a_stalled_iteration_falls_back_or_fails_loudly(as_if_large, monkeypatch):
     problem = body("triangle", all=Region(conductivity=1))
-    expected = solve(problem)
+    expected = solve_once(problem)
     as_if_large()
     monkeypatch.setattr(multigrid, "cycle", lambda *arguments: np.negative)
-    assert_same(solve(problem), expected)
+    assert_same(solve_once(problem), expected)
     monkeypatch.setattr(choice, "_LAST_RESORT", {2: 0})
     with pytest.raises(SolveError, match="stalled"):
-        solve(problem)
+        solve_once(problem)

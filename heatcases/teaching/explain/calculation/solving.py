@@ -6,7 +6,7 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.errors import SolveError
-from heatcases.post.run import solve
+from heatcases.post.run import solve_once
 from heatcases.teaching.explain.calculation.roundoff import added, cleaned
 from heatcases.teaching.matrices import Matrices
 
@@ -19,7 +19,7 @@ def steady(matrices: Matrices, data: dict[str, Any]) -> None:
         data["system"] = system = added(matrices.blocks("system"), matrices.size)
         data |= _reduced(matrices, system, data["load"], matrices.of("reduced-load"), 0.0)
         _factor(data)
-    solution = solve(matrices.problem)
+    solution = solve_once(matrices.problem)
     data |= {"temperature": solution.temperature, "probes": solution.probes, "heat_flow": solution.heat_flow}
     data["warnings"] = list(solution.warnings)
 
