@@ -30,6 +30,8 @@ def naming(path: Path | None) -> Iterator[None]:
 
 
 class CaseFile:
+    """A case file that has been parsed once, and that gives a `Problem` for any values of the parameters."""
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         self._last: tuple[object, Mesh] | None = None
@@ -58,6 +60,7 @@ class CaseFile:
         return parameters
 
     def _lost_units(self, parameters: Mapping[str, Any]) -> Iterator[str]:
+        """A warning for each parameter whose default has a unit other than SI, and that was set to a bare number."""
         for name, default in self.parameters.items():
             quantity, value = Quantity.parse(str(default)), parameters[name]
             if quantity and isinstance(value, int | float) and not _is_si(quantity.unit):

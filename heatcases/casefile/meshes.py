@@ -12,6 +12,7 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.problem.coefficients.values import COORDINATE, Values
 from heatcases.units import metres_in
 
+# Each source of a mesh, with the keys that go with that source only.
 _SOURCES = {
     "file": ("name", "size"),
     "grid": (),
@@ -28,7 +29,9 @@ def mesh_recipe(given: object, parameters: Mapping[str, Any], folder: Path) -> p
         found = f"has {' and '.join(sources)}" if sources else "has no source"
         raise InputError(f"mesh: {found}; give exactly one of file, grid, nodes with cells, or [[mesh.shapes]]")
     (source,) = sources
-    for name in sorted({"name", "size", "cells"} & set(spec) - set(_SOURCES[source])):
+    misplaced = {"name", "size", "cells"} & set(spec) - set(_SOURCES[source])
+    if misplaced:
+        name = min(misplaced)
         remedy = "put cells inside grid = { ... }" if source == "grid" and name != "name" else "remove it"
         raise InputError(f"mesh.{name}: does not go with mesh.{source}; {remedy}")
     options: dict[str, Any] = {
@@ -55,7 +58,7 @@ def mesh_recipe(given: object, parameters: Mapping[str, Any], folder: Path) -> p
 
 
 def word(value: object, key: str, parameters: Mapping[str, Any]) -> str:
-    """Text, or the text of the parameter that it names."""
+    """Return the text `value`. If `value` is the name of a parameter that holds text, return that text instead."""
     if not isinstance(value, str):
         raise InputError(f"{key}: must be text in quotes, not {value!r:.60}")
     return parameters[value] if isinstance(parameters.get(value), str) else value

@@ -3,72 +3,105 @@
 from collections.abc import Collection, Mapping
 from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import Any, TypeVar
+from types import NoneType
+from typing import Any, TypeVar, get_args, get_type_hints
 
 from heatcases.errors import InputError, suggest
 from heatcases.files import relative
-from heatcases.problem.problem import Boundary, Contact, Convection, Radiation, Region, Table, Time
+from heatcases.problem.problem import Boundary, Contact, Region, Table, Time
+from heatcases.problem.record import Record
 
 FORMAT = 1
 TOP_LEVEL = ("title", "format", "parameters", "model", "mesh", "regions", "boundaries", "contacts", "time", "probes")
 MODEL = ("axisymmetric", "thickness", "area", "perimeter", "temperature_unit", "penalty", "quadrature")
 MESH = ("file", "name", "grid", "nodes", "cells", "shapes", "unit", "order", "cell", "size", "refine")
 
-_NESTED = {"convection": Convection, "radiation": Radiation}
-_Kind = TypeVar("_Kind", Region, Boundary, Contact, Time, Convection, Radiation, Table)
+_Kind = TypeVar("_Kind", bound=Record)
 
 
 def keys_of(kind: Any) -> list[str]:
+    """The keys of the table that stands for a dataclass of the API."""
     return [field.name for field in fields(kind)]
 
 
-_HOMES = {
-    "the top of the file, above every [table]": TOP_LEVEL[:2],
-    "[model]": MODEL,
-    "[mesh]": MESH,
-    "[regions.NAME]": keys_of(Region),
-    "[boundaries.NAME]": keys_of(Boundary),
-    "[time]": keys_of(Time),
-    "convection = { ... }": keys_of(Convection),
-    "radiation = { ... }": keys_of(Radiation),
-}
+def _nested_records(kind: type[Record]) -> dict[str, type[Record]]:
+    """The fields whose type hint is a record, as in `convection: Convection | None`, each with the record's class."""
+    nested = {}
+    for name, hint in get_type_hints(kind).items():
+        choices = [choice for choice in get_args(hint) or [hint] if choice is not NoneType]
+        if len(choices) == 1 and isinstance(choices[0], type) and issubclass(choices[0], Record):
+            nested[name] = choices[0]
+    return nested
+
+
+def _homes() -> dict[str, Collection[str]]:
+    """The keys of each place in a case file, so that a message can say where a misplaced key belongs."""
+    homes: dict[str, Collection[str]] = {
+        "the top of the file, above every [table]": ("title", "format"),
+        "[model]": MODEL,
+        "[mesh]": MESH,
+        "[regions.NAME]": keys_of(Region),
+        "[boundaries.NAME]": keys_of(Boundary),
+        "[time]": keys_of(Time),
+    }
+    for kind in (Region, Boundary, Contact, Time):
+        for name, nested in _nested_records(kind).items():
+            homes[f"{name} = {{ ... }}"] = keys_of(nested)
+    return homes
 
 
 def table(
     value: object, key: str, known: Collection[str] | None = None, needed: Collection[str] = ()
 ) -> dict[str, Any]:
-    """A table whose keys are all `known`, if that is given, and include those `needed`."""
+    """Check that `value` is a table, and return a copy of the table.
+
+    Args:
+        value: What the TOML parser gave.
+        key: The dotted path of the table, for messages. It is empty for the top level.
+        known: The keys that are allowed. By default, any key is allowed.
+        needed: The keys that must be present.
+    """
     if not isinstance(value, Mapping):
         raise InputError(f"{key}: must be a table, as in [{key}] or {{ key = value }}, not {value!r:.60}")
+    prefix = f"{key}." if key else ""
     for name in value:
         if known is not None and name not in known:
-            homes = [home for home, keys in _HOMES.items() if name in keys]
+            homes = [home for home, keys in _homes().items() if name in keys]
             remedy = f"it belongs in {' or '.join(homes)}" if homes else suggest(name, known)
-            raise InputError(f"{key}{'.' * bool(key)}{name}: is not a key here; {remedy}")
+            raise InputError(f"{prefix}{name}: is not a key here; {remedy}")
     for name in needed:
         if name not in value:
-            raise InputError(f"{key}{'.' * bool(key)}{name}: is missing; add it")
+            raise InputError(f"{prefix}{name}: is missing; add it")
     return dict(value)
 
 
 def record(kind: type[_Kind], value: object, key: str, folder: Path) -> _Kind:
+    """Make an object of the class `kind` from the table `value` at `key`. File names are relative to `folder`."""
     needed = [field.name for field in fields(kind) if field.default is MISSING]
-    given = table(value, key, keys_of(kind), needed)
-    return kind(**{name: _member(name, item, f"{key}.{name}", folder) for name, item in given.items()})
+    nested = _nested_records(kind)
+    arguments = {}
+    for name, item in table(value, key, keys_of(kind), needed).items():
+        if name in nested:
+            arguments[name] = record(nested[name], item, f"{key}.{name}", folder)
+        else:
+            arguments[name] = _argument(name, item, f"{key}.{name}", folder)
+    return kind(**arguments)
 
 
 def records(kind: type[_Kind], value: object, key: str, folder: Path) -> dict[str, _Kind]:
+    """Make a `record` from each named table under `key`, such as each [regions.NAME]."""
     for name, item in table(value, key).items():
         if name in keys_of(kind) and not isinstance(item, Mapping):
             raise InputError(f"{key}.{name}: needs a table with a name above it, such as [{key}.all] or [{key}.top]")
     return {name: record(kind, item, f"{key}.{name}", folder) for name, item in table(value, key).items()}
 
 
-def _member(name: str, value: object, key: str, folder: Path) -> Any:
-    if name in _NESTED:
-        return record(_NESTED[name], value, key, folder)
+def _argument(name: str, value: object, key: str, folder: Path) -> Any:
+    """A value as the API takes it. A TOML table in the place of a number is a `Table` over time or temperature."""
     if name == "file" and isinstance(value, str):
         return relative(value, folder).absolute()
     if isinstance(value, list):
-        return [_member("", item, key, folder) for item in value]
-    return record(Table, value, key, folder) if isinstance(value, Mapping) else value
+        return [_argument("", item, key, folder) for item in value]
+    if isinstance(value, Mapping):
+        return record(Table, value, key, folder)
+    return value

@@ -1,0 +1,36 @@
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from heatcases import Boundary, InputError, Table
+from heatcases.casefile import schema
+from heatcases.problem.problem import Value
+from heatcases.problem.record import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spray(Record):
+    rate: Value
+
+
+@dataclass(frozen=True, kw_only=True)
+class SprayedBoundary(Boundary):
+    spray: Spray | None = None
+
+
+def test_a_new_nested_record_is_read_from_its_type_hint():
+    given = {"spray": {"rate": {"t": [0], "values": [1]}}, "flux": {"t": [0], "values": [2]}}
+    assert schema.record(SprayedBoundary, given, "boundaries.top", Path()) == SprayedBoundary(
+        spray=Spray(rate=Table(t=[0], values=[1])), flux=Table(t=[0], values=[2])
+    )
+    with pytest.raises(InputError, match=r"boundaries.top.spray.rate: is missing"):
+        schema.record(SprayedBoundary, {"spray": {}}, "boundaries.top", Path())
+
+
+def test_a_misplaced_key_is_sent_to_its_nested_record(monkeypatch):
+    with pytest.raises(InputError, match=r"it belongs in convection = \{ \.\.\. \} or radiation = \{ \.\.\. \}$"):
+        schema.record(Boundary, {"ambient": 0}, "boundaries.top", Path())
+    monkeypatch.setattr(schema, "Boundary", SprayedBoundary)
+    with pytest.raises(InputError, match=r"it belongs in spray = \{ \.\.\. \}$"):
+        schema.record(SprayedBoundary, {"rate": 0}, "boundaries.top", Path())
