@@ -4,17 +4,30 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
+_MOST_CHOICES = 20  # names listed in one message; a mesh may have hundreds of groups
+
 
 class InputError(ValueError):
-    """The input is wrong or past a limit. The command line exits with status 2."""
+    """The input is wrong, or exceeds a limit.
+
+    The message names the key or the file, and says how to correct the input. The command line exits with status 2.
+    """
 
 
 class SolveError(RuntimeError):
-    """The solver did not reach its goal. The command line exits with status 1."""
+    """The solver failed, or did not reach the tolerance that was requested.
+
+    For example, Newton's method did not converge, or a property became negative at the temperatures that were reached.
+    The message says what to try. The command line exits with status 1.
+
+    Attributes:
+        solution: The best `Solution` that was reached. This attribute exists only if the `tolerance` of `solve` or
+            `run` was missed.
+    """
 
 
 class ToleranceMissed(SolveError):
-    """`solution` is the best that was reached."""
+    """Refinement did not reach the tolerance. `solution` is the best solution that was reached."""
 
     def __init__(self, message: str, solution: Any = None) -> None:
         super().__init__(message)
@@ -30,7 +43,10 @@ def suggest(name: object, known: Iterable[str]) -> str:
         return f"did you mean {folded[nearest[0]]!r}?"
     if not known:
         return "there are none"
-    return "choose from " + ", ".join(map(repr, known[:20])) + (", ..." if len(known) > 20 else "")
+    listed = ", ".join(map(repr, known[:_MOST_CHOICES]))
+    if len(known) > _MOST_CHOICES:
+        return f"choose from {listed}, ..."
+    return f"choose from {listed}"
 
 
 def expect(value: object, kind: type, key: str) -> None:

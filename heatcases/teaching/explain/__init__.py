@@ -11,24 +11,25 @@ from heatcases.teaching.explain.story import story
 
 
 class Explanation:
-    """A hand calculation. It prints as text, and renders in a notebook."""
+    """The hand calculation that `explain` returns. It prints as text, and renders as Markdown in a notebook."""
 
     def __init__(self, data: dict[str, Any]) -> None:
         self._data = data
 
     def text(self) -> str:
+        """Return the calculation as plain text, as `heatcases explain` prints it."""
         return plain.render(story(self._data))
 
     def markdown(self) -> str:
-        """With matrices and formulas between dollar signs."""
+        """Return the calculation as Markdown, with the matrices and formulas in LaTeX between dollar signs."""
         return markdown.render(story(self._data))
 
     def latex(self) -> str:
-        """A whole document, for pdflatex."""
+        """Return the calculation as a complete LaTeX document, for pdflatex."""
         return latex.render(story(self._data))
 
     def as_json(self) -> dict[str, Any]:
-        """Every number in full, in plain lists and dictionaries."""
+        """Return every number in full precision, in lists and dictionaries, as `--format json` prints them."""
         return json.loads(strict_json(self._data))
 
     def __repr__(self) -> str:
@@ -39,9 +40,24 @@ class Explanation:
 
 
 def explain(problem: Problem, *, element: int | None = None, quadrature: str | int | None = None) -> Explanation:
-    """The hand calculation of a linear problem, in its own node and element numbers.
+    """Show each step of the hand calculation of a linear problem, in the mesh's own node and element numbers.
 
-    `element` is the one element to show. `quadrature` is a rule by its points: 2 or "2x2" Gauss points an axis, or
-    the number of points on a triangle or a tetrahedron. If the system cannot be solved, the calculation says why.
+    The steps are the shape functions, the element matrices and loads, assembly, the fixed temperatures (Dirichlet
+    conditions), the reduced system, and the solution. For a transient, the system is that of the first time step. The
+    numbers are in metres and watts, and include the thickness, the area or 2πr. If the system cannot be solved, the
+    calculation stops there and gives the reason.
+
+    Args:
+        problem: A linear `Problem`.
+        element: The number of the one element to show, as in `mesh.cell_numbers`. By default, every element is shown if
+            the mesh has at most 36 nodes, and otherwise the first element.
+        quadrature: The quadrature rule, by its points: the number of Gauss points along each axis, such as 2 or "2x2",
+            or the number of points on a triangle or a tetrahedron. By default, the rule is the one that `solve` uses.
+
+    Returns:
+        An `Explanation`, which gives the calculation as text, Markdown, LaTeX or data.
+
+    Raises:
+        InputError: If the problem is invalid or nonlinear, or if the element or the rule does not exist.
     """
     return Explanation(calculate(problem, element, quadrature).data)

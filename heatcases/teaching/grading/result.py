@@ -16,23 +16,32 @@ _MOST_LISTED, _MOST_DRAWN = 12, 12
 
 
 class Marking:
-    """Whether an answer is `right`; if not, its `wrong` entries and their likely `causes`."""
+    """The verdict that `check` returns. It is true if the answer is right, prints as text, and renders in a
+    notebook."""
 
     def __init__(self, verdict: Verdict) -> None:
         self._verdict = verdict
 
     @property
     def right(self) -> bool:
+        """Whether every entry is right, to the precision with which the answer was given."""
         return not self._verdict.wrong.any()
 
     @property
     def wrong(self) -> list[Entry]:
-        """Each has its `nodes`, and the values `given` and `expected`."""
+        """The wrong entries. Each has `nodes`, `given` and `expected`.
+
+        `nodes` holds your node numbers of the row and, in a matrix, of the column. `given` is your value, and
+        `expected` is the right value.
+        """
         return self._verdict.entries()
 
     @property
     def causes(self) -> list[Cause]:
-        """Each has a `kind` and a `text`. The most specific comes first."""
+        """The likely mistakes, the most specific first. Each has `kind` and `text`.
+
+        `kind` is a short label, such as "factor" or "sign", and `text` is a sentence that explains the mistake.
+        """
         return list(self._verdict.causes)
 
     def __bool__(self) -> bool:
@@ -42,7 +51,7 @@ class Marking:
         return self.text()
 
     def summary(self) -> dict[str, Any]:
-        """What `heatcases check --json` prints."""
+        """Return the verdict in lists and dictionaries, as `heatcases check --json` prints it."""
         verdict = self._verdict
         return {
             "format": 1,
@@ -56,6 +65,7 @@ class Marking:
         }
 
     def text(self) -> str:
+        """Return the verdict as plain text, as `heatcases check` prints it."""
         parts = [self._headline()]
         if not self.right:
             parts.append("\n".join(f"- {printable(text)}" for text in self._reasons()))
@@ -126,7 +136,28 @@ class Marking:
 def check(
     problem: Problem, answer: Any, what: str, *, element: int | None = None, quadrature: str | int | None = None
 ) -> Marking:
-    """Compares a matrix or a vector with one step of the hand calculation. `answer` is a path, text or an array."""
+    """Compare your own matrix or vector with one step of the hand calculation, and look for the cause of a difference.
+
+    Args:
+        problem: A linear `Problem`.
+        answer: Your matrix or vector, with at most 2,000 rows: a list, a NumPy or SciPy array, pasted text (CSV,
+            MATLAB, NumPy or LaTeX), or the path of a text, .npy or .mat file. Text is never run as code. The answer is
+            judged to the number of digits that it has.
+        what: The step. "conductivity" (K) and "convection" (H) are matrices in W/K, "capacity" (C) is the mass matrix
+            in J/K, and "load" is the vector in W, positive into the body. "system" is K + H, or C/Δt + θ(K + H) for the
+            first step of a transient. "reduced" and "reduced-load" are the matrix and the right-hand side after the
+            fixed temperatures are applied. "temperature" is the solution, at all nodes or at the free nodes.
+        element: The number of an element, as in `mesh.cell_numbers`, to check the matrix or vector of that element. By
+            default, the global matrix or vector is checked.
+        quadrature: The quadrature rule that you used, as for `explain`.
+
+    Returns:
+        A `Marking`, with the wrong entries and their likely causes.
+
+    Raises:
+        InputError: If the problem is invalid or nonlinear, if the step, the element or the rule does not exist, or if
+            the answer cannot be read or has the wrong size.
+    """
     return mark(ask(problem, what, element, quadrature), answer)
 
 
