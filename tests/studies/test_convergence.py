@@ -145,6 +145,6 @@ def test_larger_problems_get_fewer_levels():
     ],
 )
 def test_bad_requests_are_refused_before_any_solve(problem, options, words, monkeypatch):
-    monkeypatch.delattr("heatcases.studies.convergence.solve")
+    monkeypatch.delattr("heatcases.studies.convergence.solve_once")
     with pytest.raises(hc.InputError, match=words):
         hc.converge(problem, **options)

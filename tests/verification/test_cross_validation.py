@@ -25,7 +25,7 @@ def test_every_row_fails_if_our_engine_misplaces_a_node_by_a_millionth(name, mon
         nodes[middle, -1] *= 1 + 1e-6
         return hc.solve(replace(problem, mesh=replace(problem.mesh, nodes=nodes)), estimate=False)
 
-    monkeypatch.setattr(cross_validation, "solve", solve_on_a_faulty_mesh)
+    monkeypatch.setattr(cross_validation, "solve_once", solve_on_a_faulty_mesh)
     assert statuses(name) == {Status.FAILED}
 
 
@@ -33,7 +33,7 @@ def test_the_rows_fail_if_our_engine_drops_the_terms_on_a_boundary(monkeypatch):
     def solve_without_the_tip(problem):
         return hc.solve(replace(problem, terms=[term for term in problem.terms if term.boundary != "tip"]))
 
-    monkeypatch.setattr(cross_validation, "solve", solve_without_the_tip)
+    monkeypatch.setattr(cross_validation, "solve_once", solve_without_the_tip)
     assert statuses("pin-fin") == statuses("plane-fin") == {Status.FAILED}
 
 
