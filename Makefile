@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WHEELS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/heatcases/wheels
 
-.PHONY: demo test lint install benchmark parallel
+.PHONY: demo test lint install benchmark parallel reference
 
 demo: .venv/installed
 	$(BIN)/heatcases run plate-with-hole --out results/plate-with-hole
@@ -16,6 +16,9 @@ lint: .venv/installed-for-tests
 	$(BIN)/mypy
 
 install: .venv/installed
+
+reference: .venv/installed
+	$(BIN)/python docs/generate_reference.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -56,7 +56,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 assert "warning" not in outcome.err
 
 
-def test_every_public_name_is_documented():
+def test_the_guide_mentions_every_public_name():
     text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     assert [name for name in package.__all__ if not re.search(rf"[`.]{name}\b", text)] == ["__version__"]
 
@@ -65,6 +65,15 @@ def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_links_to_headings_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for file, anchor in re.findall(r"\]\(((?!http)[^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / file if file else page
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            assert anchor in anchors, (page.name, file, anchor)
 
 
 def test_the_readme_shows_what_its_case_prints(tmp_path, monkeypatch):

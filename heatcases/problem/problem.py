@@ -262,7 +262,7 @@ class Problem(Record):
     A problem and its parts never change: they copy the lists, dictionaries and arrays that they are given. Make a
     variant with `dataclasses.replace`. A problem can be pickled, for example for a `ProcessPoolExecutor`, if its
     functions and forms are defined at the top level of a module. As always in Python, a `lambda` or a nested function
-    needs the cloudpickle package.
+    needs `cloudpickle` in place of `pickle`.
 
     Args:
         mesh: The `Mesh` of the body.
