@@ -29,7 +29,7 @@ def execute(args: Namespace) -> int:
         out = options.output_folder(args, case, "-converge")
         progress("Meshing", None)
         problem = case.build(options.settings(args))
-        with Folder(out, ["converge.csv", "converge.json", *["converge.png"] * args.plots]) as folder:
+        with Folder(out, ["converge.csv", "converge.json", *(["converge.png"] if args.plots else [])]) as folder:
             study = converge(problem, over=args.over, levels=args.levels, progress=progress)
             result = strict_json(study)
             folder.write("converge.json", result.encode(), b"\n")

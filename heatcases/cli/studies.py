@@ -34,7 +34,7 @@ def execute(case: Case, argv: Sequence[str] | None) -> int:
     with ProgressDisplay() as progress:
         progress("Meshing", None)
         problem = case.build(settings)
-        with Folder(out, [*claims(problem, args.plots), *["study-*.png"] * args.plots]) as folder:
+        with Folder(out, [*claims(problem, args.plots), *(["study-*.png"] if args.plots else [])]) as folder:
             summary = solve_into(folder, problem, plots=args.plots, progress=progress).summary
             texts = [summary_text(summary)]
             progress("Studies", None)

@@ -76,7 +76,7 @@ def convergence_picture(study: Study) -> Figure:
     key = "cell_size" if study["over"] == "space" else "step"
     sizes = [level[key] for level in study["levels"]]
     outputs = list(_outputs(study))
-    panels = ["Temperature", *["Heat flow"] * any(unit == "W" for _, unit, _ in outputs)]
+    panels = ["Temperature", *(["Heat flow"] if any(unit == "W" for _, unit, _ in outputs) else [])]
     figure, axes = new_figure(1, len(panels), squeeze=False)
     entries: list[tuple[Any, str]] = []
     for label, unit, found in outputs:

@@ -67,7 +67,7 @@ def run_together(
     with ExitStack() as stack:
         with comm.shared_errors():
             if comm.rank == 0 and problem is not None:
-                extra = [INDEX, "pieces/result-*.vtu", *["steps/result-*.pvtu"] * (problem.time is not None)]
+                extra = [INDEX, "pieces/result-*.vtu", *(["steps/result-*.pvtu"] if problem.time is not None else [])]
                 names = [name for name in claims(problem, plots) if name != "result.vtu"]
                 folder = stack.enter_context(Folder(out, [*names, *extra]))
         pieces, steps, count = _Pieces(comm, folder), None if folder is None else series.Series(folder), 0

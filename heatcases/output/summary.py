@@ -16,7 +16,9 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     lines = [printable(summary["title"])] if summary["title"] else []
     lines += size_lines(mesh, "unknowns")
     if "time" in summary:
-        lines.append(f"At t = {summary['time']:.6g} s, after {summary['steps']:,} step{'s' * (summary['steps'] != 1)}")
+        lines.append(
+            f"At t = {summary['time']:.6g} s, after {summary['steps']:,} step{'s' if summary['steps'] != 1 else ''}"
+        )
     lines.append("Temperature from {min:.6g} to {max:.6g} ".format(**summary["temperature"]) + unit)
     parts = ["\n".join(lines)]
     parts += [table(*own) for own in output_tables(summary, temperatures=True)]

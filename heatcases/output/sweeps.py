@@ -65,7 +65,9 @@ def sweep_csv(rows: Rows) -> bytes:
 
 def _as_text(value: object) -> object:
     """A spreadsheet would run text that starts like a formula."""
-    return "'" * value.lstrip().startswith(tuple("=+-@")) + printable(value) if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return f"'{printable(value)}" if value.lstrip().startswith(tuple("=+-@")) else printable(value)
 
 
 def sweep_pictures(rows: Rows) -> Iterator[tuple[str, Figure]]:

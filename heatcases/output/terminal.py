@@ -39,7 +39,7 @@ def size_lines(mesh: Mapping[str, Any], nodes: str) -> list[str]:
     box = " × ".join(f"{high - low:.6g}" for low, high in mesh["bounds"])
     return [
         f"{mesh['dimension']}D, {mesh['cells']:,} {'linear' if mesh['order'] == 1 else 'quadratic'} {mesh['cell']} "
-        f"cell{'s' * (mesh['cells'] != 1)}, {mesh['nodes']:,} {nodes}",
+        f"cell{'s' if mesh['cells'] != 1 else ''}, {mesh['nodes']:,} {nodes}",
         f"Size {box} m, {word} {mesh['measure']:.6g} {unit}",
     ]
 

@@ -45,7 +45,7 @@ def parse(text: bytes | str, what: str, dtype: type = float) -> Array:
         try:
             return np.fromstring(text, dtype, sep=" ")
         except (ValueError, DeprecationWarning):
-            raise damaged(f"{what} holds something that is not a {'whole ' * (dtype is int)}number") from None
+            raise damaged(f"{what} holds something that is not a {'whole ' if dtype is int else ''}number") from None
 
 
 def whole(values: Array, what: str) -> Array:

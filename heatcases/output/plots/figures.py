@@ -36,7 +36,7 @@ def plain(name: object, limit: int = 32) -> str:
     text = printable(name)
     if len(text) > limit:
         text = f"{text[: limit // 2]}…{text[1 - limit // 2 :]}"
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
 def distinct_labels(names: Sequence[str], limit: int = 32) -> list[str]:

@@ -31,8 +31,12 @@ class Picture(NamedTuple):
 
 def picture_names(dimension: int, transient: bool) -> list[str]:
     """Those that `pictures` may yield."""
-    histories = [_history_name(kind) for kind in OUTPUTS]
-    return ["temperature", "heat-flux", "mesh", *["temperature-cuts"] * (dimension == 3), *histories * transient]
+    names = ["temperature", "heat-flux", "mesh"]
+    if dimension == 3:
+        names.append("temperature-cuts")
+    if transient:
+        names += map(_history_name, OUTPUTS)
+    return names
 
 
 def pictures(solution: Solution) -> Iterator[Picture]:
@@ -71,7 +75,7 @@ def pictures(solution: Solution) -> Iterator[Picture]:
             flat = [FlatView(split, axis) for axis in range(3)] if solid else [FlatView(split)]
         figure, axes = figure_for(flat)
         fields.paint_flux(axes, flat, flux)
-        heading = f"Heat flux{' on three cuts' * solid}{when}"
+        heading = f"Heat flux{' on three cuts' if solid else ''}{when}"
         yield titled("heat-flux", heading, ": colour shows its size, and arrows its direction", figure)
 
     probes = {name: point * mesh.scale for name, point in solution._model.probes.items()}

@@ -67,7 +67,7 @@ def number(value: float, digits: int = 6) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"{count:,} {thing}{'s' if count != 1 else ''}"
 
 
 def without_folders(message: str) -> str:
@@ -84,7 +84,7 @@ def render(title: str, blocks: Iterable[PageItem]) -> bytes:
 
 def _rows(rows: Iterable[Row | Sequence[object]]) -> list[Row]:
     given = [row if isinstance(row, Row) else Row(row) for row in rows]
-    rest = [Row([f"and {len(given) - MAX_ROWS:,} more"])] * (len(given) > MAX_ROWS)
+    rest = [Row([f"and {len(given) - MAX_ROWS:,} more"])] if len(given) > MAX_ROWS else []
     return [Row([*map(_text, row.cells)], row.style) for row in [*given[:MAX_ROWS], *rest]]
 
 
@@ -92,7 +92,7 @@ def _text(value: object) -> str:
     if isinstance(value, Lines):
         return "\n".join(map(_text, value))
     text = "" if value is None else number(value) if isinstance(value, float) else str(value)
-    return printable(text[:_MAX_LETTERS]) + "…" * (len(text) > _MAX_LETTERS)
+    return printable(text[:_MAX_LETTERS]) + ("…" if len(text) > _MAX_LETTERS else "")
 
 
 @cache

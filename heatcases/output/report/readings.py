@@ -104,7 +104,7 @@ class Readings:
                 return f"{self._quantity(given, unit)}, which is {reading}"
             return reading
         constants = self._constants(value, key, unit) if isinstance(value, str) else ""
-        return f"{self._quantity('in', unit)}; " * bool(unit) + self._variables(coefficient) + constants
+        return (f"{self._quantity('in', unit)}; " if unit else "") + self._variables(coefficient) + constants
 
     def _table(self, coefficient: Coefficient, unit: str) -> Lines:
         (variable,) = coefficient.variables

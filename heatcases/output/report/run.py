@@ -29,7 +29,7 @@ def run_report(solution: Solution, summary: Mapping[str, Any], images: Mapping[s
 
 
 def _kind(solution: Solution) -> str:
-    space = f"{solution.mesh.dimension}D{', axisymmetric' * solution.problem.axisymmetric}"
+    space = f"{solution.mesh.dimension}D{', axisymmetric' if solution.problem.axisymmetric else ''}"
     text = f"heat conduction in {space}, by finite elements with {counted(len(solution.temperature), 'unknown')}."
     if solution.time is None:
         return f"Steady {text}"

@@ -49,7 +49,7 @@ def statement(solution: Solution, summary: Mapping[str, Any], mesh_picture: Sequ
         )
         place = f"region {term.region}" if term.boundary is None else f"boundary {term.boundary}"
         name = getattr(term.form.form, "__name__", "without a name")
-        caption = f"Own form {name}: {side}, over {place}" + f", counted as {term.name}" * bool(term.name)
+        caption = f"Own form {name}: {side}, over {place}" + (f", counted as {term.name}" if term.name else "")
         coefficients = [
             (key, typed(value), readings.coefficient(value, f"terms[{index}].coefficients.{key}"))
             for key, value in term.coefficients.items()
@@ -65,7 +65,7 @@ def _parameter(value: object) -> str:
 def _model(solution: Solution, readings: Readings) -> _Rows:
     problem, dimension = solution.problem, solution.mesh.dimension
     if problem.axisymmetric:
-        yield "axisymmetric", "true", "x is the radius" + ", and y the axis" * (dimension == 2)
+        yield "axisymmetric", "true", "x is the radius" + (", and y the axis" if dimension == 2 else "")
     yield (
         "temperature_unit",
         problem.temperature_unit,
@@ -122,7 +122,7 @@ def _groups(solution: Solution, sizes: Mapping[str, Any]) -> Iterator[tuple[str,
         if not len(mesh.boundaries[name]):
             size = counted(len(mesh.node_sets[name]), "node")
         bare = boundary == Boundary(where=boundary.where) and all(term.boundary != name for term in problem.terms)
-        yield f"Boundary {name}: {size}{', insulated' * bare}", f"boundaries.{name}", boundary
+        yield f"Boundary {name}: {size}{', insulated' if bare else ''}", f"boundaries.{name}", boundary
     for term, _ in solution._model.contacts:
         name, size = str(term.account), _size(measures(mesh, term.members, sides=True).sum(), mesh.dimension - 1)
         yield f"Contact {name}: {size}", f"contacts.{name}", problem.contacts[name]

@@ -147,7 +147,9 @@ class Coefficient:
         value = there(values)
         rule = self.allowed.rule if abs(value) <= MAX_MAGNITUDE else "must be a finite number, within the limit of 1e50"
         rule = "must be a number (use abs() under a root or a fractional power)" if np.isnan(value) and places else rule
-        shown = f"{'just past ' * (float(f'{value:.6g}') == self.allowed.high)}{value:.6g}"
+        shown = f"{value:.6g}"
+        if float(shown) == self.allowed.high:
+            shown = f"just past {shown}"
         message = f"{self.key}: {rule}, but it is {shown}" + (" at " + ", ".join(places) if places else "")
         if "T" in self.variables:
             kind = Overflow if abs(value) > MAX_MAGNITUDE or 0 < value < 1 / MAX_MAGNITUDE else Unphysical

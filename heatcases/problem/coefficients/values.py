@@ -94,7 +94,7 @@ class Values:
     def numbers(self, values: Any, key: str, unit: str, count: int | None = None, allowed: Range = ANY) -> Array:
         if not is_list(values) or (count is not None and len(values) != count):
             raise InputError(
-                f"{key}: must be a list of {count or 'some'} value{'s' * (count != 1)}, not {values!r:.60}"
+                f"{key}: must be a list of {count or 'some'} value{'s' if count != 1 else ''}, not {values!r:.60}"
             )
         return np.array([self.number(value, key, unit, allowed) for value in values])
 
@@ -103,7 +103,8 @@ class Values:
             allowed = Range(self.absolute_zero, rule=f"cannot be below absolute zero ({self.absolute_zero:g})")
         value = self._behind(value)
         if isinstance(value, Table) and value.file is not None:
-            coefficient = self._table_file(value, key, unit, allowed, set(varies) - set("t" * (not self.transient)))
+            possible = set(varies) if self.transient else set(varies) - {"t"}
+            coefficient = self._table_file(value, key, unit, allowed, possible)
         elif isinstance(value, Table):
             coefficient = self._table(value, key, unit, allowed)
             self._note_coverage(coefficient, unit, None)

@@ -92,7 +92,7 @@ def _points(rule: str) -> str:
 
 
 def _origin(term: dict[str, Any]) -> str:
-    return f"{term['name']} ({_points(term['rule'])}{' on each side that has it' * term['on_boundary']})"
+    return f"{term['name']} ({_points(term['rule'])}{' on each side that has it' if term['on_boundary'] else ''})"
 
 
 def _straight(at: dict[str, Any]) -> Iterator[Block]:

@@ -36,7 +36,7 @@ def polynomial(terms: Sequence[dict[str, Any]]) -> str:
         elif monomial and not slash:
             above += " "
         text += f" {'-' if term['coefficient'] < 0 else '+'} {above}{monomial}{slash}{below}"
-    return ("-" * text.startswith(" -") + text[3:]) or "0"
+    return (("-" if text.startswith(" -") else "") + text[3:]) or "0"
 
 
 def shape_function(node: Array, order: int, simplex: bool) -> str:
@@ -74,7 +74,9 @@ def matrix(
         factor = numbers.exact(found[0]) or numbers.decimal(found[0])
         if unit and (multiple := numbers.fraction(found[0] / unit[1])):
             above = multiple.numerator
-            remark = f"{factor} = {f'{above} ' * (above != 1)}{unit[0]}/{multiple.denominator}".removesuffix("/1")
+            remark = f"{factor} = {f'{above} ' if above != 1 else ''}{unit[0]}/{multiple.denominator}".removesuffix(
+                "/1"
+            )
     width, labels, vector = values.shape[-1], [str(node) for node in nodes], values.ndim == 1
     rows = [cells[start : start + width] for start in range(0, len(cells), width)]
     factor, remark = ("", "") if factor == "1" else (factor, remark)

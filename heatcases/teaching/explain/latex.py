@@ -79,14 +79,15 @@ def _block(block: Block) -> str:
         case Heading(level, text):
             return rf"\{'sub' * (level - 2)}section*{{{escaped(text)}}}"
         case Paragraph(text):
-            return escaped(text) + r"\par\nopagebreak" * (not text.endswith("."))
+            return escaped(text) + (r"\par\nopagebreak" if not text.endswith(".") else "")
         case Equations(lines):
             return "\n".join(rf"\hangindent=4em\quad${tex.formula(line)}$\par" for line in lines)
         case TextTable(_, rows):
             return "\n".join(_table(block, start) for start in range(0, len(rows), _ROWS))
         case Matrix():
             lines = [_piece(piece, not index) for index, piece in enumerate(block.pieces(_WIDTH))]
-            lines[-1] += rf"\quad\text{{where }}{tex.formula(block.remark)}" * bool(block.remark)
+            if block.remark:
+                lines[-1] += rf"\quad\text{{where }}{tex.formula(block.remark)}"
             return "\n".join(rf"\fit{{$\displaystyle {line}$}}" for line in lines)
     size = len(block.filled)
     marks = [

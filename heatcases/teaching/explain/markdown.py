@@ -31,7 +31,7 @@ def _block(block: Block) -> str:
             return "\n".join(f"| {' | '.join(row)} |" for row in grid)
         case Matrix():
             cells = tex.array([[*map(tex.formula, row)] for row in block.cells])
-            remark = rf" \quad \text{{where }} {tex.formula(block.remark)}" * bool(block.remark)
+            remark = rf" \quad \text{{where }} {tex.formula(block.remark)}" if block.remark else ""
             # On one line, or a row that starts with a sign could be read as an item of a list.
             body = rf"{tex.lead(block)} \left[{cells}\right]{tex.row_labels(block)}{remark}".replace("\n", " ")
             return f"$$\n{body}\n$$"

@@ -50,10 +50,10 @@ def _aligned(block: TextTable) -> tuple[list[str], list[list[str]]]:
 
 
 def _matrix(whole: Matrix) -> str:
-    lead = f"  {whole.symbol}{'ᵀ' * whole.vector} = " + f"{whole.factor} × " * bool(whole.factor)
+    lead = f"  {whole.symbol}{'ᵀ' if whole.vector else ''} = " + (f"{whole.factor} × " if whole.factor else "")
     blank, margin, parts = " " * len(lead), max(map(len, whole.rows), default=0), []
     for index, piece in enumerate(whole.pieces(WIDTH - len(lead) - margin)):
-        grid = [*[piece.columns] * bool(piece.columns), *piece.cells]
+        grid = [*([piece.columns] if piece.columns else []), *piece.cells]
         widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
         texts = ["  ".join(map(str.rjust, row, widths)) for row in grid]
         lines = [f"{blank}  {texts.pop(0)}"] if piece.columns else []
@@ -61,4 +61,4 @@ def _matrix(whole: Matrix) -> str:
             start = blank if row != (len(texts) - 1) // 2 else "... ".rjust(len(lead)) if index else lead
             lines.append(f"{start}[ {text} ]" + (f"  {piece.rows[row]:>{margin}}" if piece.rows else ""))
         parts.append("\n".join(lines))
-    return "\n\n".join(parts) + f"\n  where {whole.remark}" * bool(whole.remark)
+    return "\n\n".join(parts) + (f"\n  where {whole.remark}" if whole.remark else "")

@@ -63,15 +63,16 @@ def first_step(data: dict[str, Any]) -> Iterator[Block]:
     )
     for number, stage in enumerate(stages if data["small"] else (), 1):
         *earlier, own = stage["weights"]
-        right = ["C T₀/Δt", *["θ F"] * bool(own)]
+        right = ["C T₀/Δt", *(["θ F"] if own else [])]
         for index, weight in enumerate(earlier):
             times = "" if weight == 1 else f"{numbers.scalar(weight)} "
-            right += [f"{times}(F - {left} T{lowered(index)})"] * bool(weight)
+            if weight:
+                right.append(f"{times}(F - {left} T{lowered(index)})")
         if len(stages) > 1:
             yield Heading(3, f"Stage {number}")
         yield Paragraph(f"The temperatures at t = {numbers.decimal(stage['time'])} s solve")
         yield Equations(
-            [f"A T{lowered(number)} = b", "A = C/Δt" + f" + θ {left}" * bool(own), f"b = {' + '.join(right)}"]
+            [f"A T{lowered(number)} = b", "A = C/Δt" + (f" + θ {left}" if own else ""), f"b = {' + '.join(right)}"]
         )
         again = number > 1 and np.array_equal(stage["system"], stages[0]["system"])
         if not np.array_equal(stage["load"], data["load"]):

@@ -52,10 +52,10 @@ def _unit(data: dict[str, Any]) -> tuple[str, float] | None:
 def _equation(data: dict[str, Any], unit: tuple[str, float] | None) -> Iterator[Block]:
     time = data["time"]
     yield Paragraph("The temperatures at the nodes, T, obey")
-    yield Equations(["C dT/dt + " * bool(time) + "(K + H) T = F"])
+    yield Equations([("C dT/dt + " if time else "") + "(K + H) T = F"])
     words = [
         "K is the conductivity matrix, ∫ Bᵀ k B; H is the convection matrix, ∫ h Nᵀ N; "
-        + "C is the capacity matrix, ∫ ρc Nᵀ N; " * bool(time)
+        + ("C is the capacity matrix, ∫ ρc Nᵀ N; " if time else "")
         + "and F is the load: ∫ Nᵀ times each source, inward flux, and h times the ambient temperature."
     ]
     if data["own_forms"]:
@@ -95,11 +95,15 @@ def _equation(data: dict[str, Any], unit: tuple[str, float] | None) -> Iterator[
 
 def _mesh(data: dict[str, Any]) -> Iterator[Block]:
     mesh, count = data["mesh"], len(data["reference"]["nodes"])
-    cells = f"{mesh['cells']:,} {_CELLS.get(mesh['cell'], 'line')} element{'s' * (mesh['cells'] > 1)}"
+    cells = f"{mesh['cells']:,} {_CELLS.get(mesh['cell'], 'line')} element{'s' if mesh['cells'] > 1 else ''}"
     yield Heading(2, "Nodes and connectivity")
     yield Paragraph(
         f"There are {mesh['nodes']:,} nodes, and {cells} of {count} nodes."
-        + " That is too many to show, so here is one element; the option --element picks another." * (not data["small"])
+        + (
+            " That is too many to show, so here is one element; the option --element picks another."
+            if not data["small"]
+            else ""
+        )
     )
     used = {node for row in data["connectivity"] for node in row["nodes"]}
     coordinates = cleaned(data["coordinates"], abs(data["coordinates"]).max(axis=0))

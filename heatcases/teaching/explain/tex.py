@@ -28,7 +28,8 @@ def formula(text: str) -> str:
 
 def lead(block: Matrix) -> str:
     above, _, below = map(formula, block.factor.partition("/"))
-    return f"{formula(block.symbol + 'ᵀ' * block.vector)} = " + (rf"\frac{{{above}}}{{{below}}}" if below else above)
+    symbol = f"{block.symbol}ᵀ" if block.vector else block.symbol
+    return f"{formula(symbol)} = " + (rf"\frac{{{above}}}{{{below}}}" if below else above)
 
 
 def array(rows: list[list[str]]) -> str:

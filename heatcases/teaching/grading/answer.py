@@ -119,7 +119,9 @@ def from_numbers(numbers: Sequence[Number], index: Array, scale: Number, name: s
         raise InputError("with its factor, an entry is past the limit of 1e50")
     doubt = np.abs(values) * (np.array([number.doubt for number in numbers]) + scale.doubt)
     after = (
-        "" if scale.value == 1 else f", before the factor {scale.value:.6g}" + " (itself rounded)" * bool(scale.doubt)
+        ""
+        if scale.value == 1
+        else f", before the factor {scale.value:.6g}" + (" (itself rounded)" if scale.doubt else "")
     )
     readings = [
         reading._replace(words=reading.words + after).mapped(lambda part: ((part + doubt) * abs(scale.value))[index])
@@ -149,12 +151,13 @@ def _readings(numbers: Sequence[Number], values: Array, pattern: bool) -> list[R
     finer_below = np.where(np.isclose(np.abs(values), 10.0**lead, rtol=1e-14, atol=0), 0.1, 1.0)
     readings = []
     for words, unit, below in (
-        (f"{decimals} decimal{'s' * int(decimals != 1)}", decimal * 10.0**-decimals, 1.0),
-        (f"{figures} significant figure{'s' * int(figures != 1)}", by_figures, finer_below),  # under 1.0 stands 0.99
+        (f"{decimals} decimal{'s' if decimals != 1 else ''}", decimal * 10.0**-decimals, 1.0),
+        # Under 1.0 stands 0.99.
+        (f"{figures} significant figure{'s' if figures != 1 else ''}", by_figures, finer_below),
     ):
         # Cut off to one whole digit, 1 would pass for 1.9.
         may_cut = not (whole and figures == 1)
-        shorter = "; shorter entries to their own" * bool((own > 1.5 * unit).any())
+        shorter = "; shorter entries to their own" if (own > 1.5 * unit).any() else ""
         unit = np.maximum(unit, own)
         readings.append(Reading(f"{words}, rounded{shorter}", unit * below / 2, unit * (0.5 + 1e-6)))
         if may_cut:

@@ -100,7 +100,7 @@ class Diagnosis:
         if meaning is None:
             times = f"{size:.6g}" if size > 0.5 or abs(1 / size - round(1 / size)) > 1e-6 else f"1/{1 / size:.6g}"
             meaning = f"yours is {times} times ours" + (
-                ", as rounding in an early step can make it" * (abs(size - 1) < 0.01)
+                ", as rounding in an early step can make it" if abs(size - 1) < 0.01 else ""
             )
             price = _ANY_FACTOR
         else:
@@ -129,7 +129,9 @@ class Diagnosis:
                 places = [
                     f"{self._place(index)} should be {right[tuple(index)]:.6g}" for index in np.argwhere(wrong)[:6]
                 ]
-                yield Cause("entries", f"With that factor, {'; '.join(places)}{'; and more' * int(wrong.sum() > 6)}.")
+                yield Cause(
+                    "entries", f"With that factor, {'; '.join(places)}{'; and more' if wrong.sum() > 6 else ''}."
+                )
         if not theirs.misses(-right)[wrong].any():
             yield Cause(
                 "sign",
@@ -153,7 +155,7 @@ class Diagnosis:
             more = (
                 f"; nor do {len(rows) - 1} more"
                 if len(rows) > 2
-                else f"; nor does that of node {numbers[rows[-1]]}" * (len(rows) > 1)
+                else (f"; nor does that of node {numbers[rows[-1]]}" if len(rows) > 1 else "")
             )
             yield Cause(
                 "row sum",
@@ -168,7 +170,7 @@ class Diagnosis:
                 "symmetry",
                 f"Symmetry is lost: {self._place(pairs[0])} is {values[i, j]:.6g}, "
                 f"but {self._place(pairs[0][::-1])} is {values[j, i]:.6g}"
-                + f", and likewise for {len(pairs) - 1} more" * (len(pairs) > 1)
+                + (f", and likewise for {len(pairs) - 1} more" if len(pairs) > 1 else "")
                 + ".",
             )
 

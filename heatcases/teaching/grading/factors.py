@@ -49,7 +49,7 @@ class Factors:
             if name and value and across not in (None, 1):
                 faces = "the perimeter" if depth == "the area" else "the two faces"
                 found.append((f"{name} times {faces if term.through_faces else depth}", value * (across or 1)))
-        found += [(depth, _uniform(section.depth) or 1.0)] + [("2π", 2 * math.pi)] * section.axisymmetric
+        found += [(depth, _uniform(section.depth) or 1.0)] + ([("2π", 2 * math.pi)] if section.axisymmetric else [])
         return [(name, value) for name, value in found if value > 0 and value != 1]
 
     @cached_property

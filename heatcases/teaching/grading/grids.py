@@ -131,7 +131,7 @@ def _dense(section: _Section, separator: str, wanted: Wanted) -> Answer:
         raise InputError(f"line {blocks[-1][0].line}: the blocks of columns differ in their number of rows")
     rows = [Row(parts[0].line, list(chain(*(part.cells for part in parts)))) for parts in zip(*blocks, strict=True)]
     rows, labels = _without_labels(rows, wanted)
-    notes = ["Empty cells were read as 0."] * any("" in row.cells for row in rows)
+    notes = ["Empty cells were read as 0."] if any("" in row.cells for row in rows) else []
     doubts: list[str] = []
     # Each spelling is converted once, since a large matrix is mostly zeros.
     spellings = [Row(line, list(dict.fromkeys(cells))) for line, cells in rows]

@@ -72,7 +72,7 @@ def _renumbering(theirs: Ranges, base: Array, factor: Factor, alike: Array) -> A
         chosen = possible & agree((row, every), base[node]) & agree((every, row), base[:, node])
         chosen[row], chosen[:, node], possible[row, node] = False, False, False
         chosen[row, node] = True
-        trail += [(possible, settled)] * bool(possible[row].any()) + [(chosen, settled | (every == row))]
+        trail += ([(possible, settled)] if possible[row].any() else []) + [(chosen, settled | (every == row))]
     return None
 
 
@@ -82,6 +82,6 @@ def _spelt(order: Array, numbers: Array) -> str:
         return "nodes {} and {} have changed places".format(*numbers[moved])
 
     def listed(some: Array) -> str:
-        return ", ".join(map(str, some[:16])) + ", ..." * (len(some) > 16)
+        return ", ".join(map(str, some[:16])) + (", ..." if len(some) > 16 else "")
 
     return f"yours run {listed(numbers[order])}, and ours {listed(numbers)}"

@@ -55,7 +55,7 @@ class Question:
     def name(self) -> str:
         if self.element is not None:
             return f"the {NOUNS[self.step]} of element {self.element}"
-        return f"the {'global ' * (self.step in ELEMENT_STEPS)}{NOUNS[self.step]}"
+        return f"the {'global ' if self.step in ELEMENT_STEPS else ''}{NOUNS[self.step]}"
 
     @cached_property
     def right(self) -> Array:

@@ -58,7 +58,7 @@ def read_answer(source: Any, wanted: Wanted) -> Answer:
         return answers[0]
     listed = [f"{answer.name[:40] or 'one'} ({size_of(answer.values.shape)})" for answer in fitting or answers]
     raise InputError(
-        f"holds {', '.join(listed[:12])}{', ...' * (len(listed) > 12)}; "
+        f"holds {', '.join(listed[:12])}{', ...' if len(listed) > 12 else ''}; "
         + ("save the one to check by itself" if fitting else f"expected {size_of(wanted.shape)}")
     )
 

@@ -75,12 +75,12 @@ class Marking:
                 lines = ("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
                 parts.append("\n".join(["Yours, with the wrong entries in brackets:", *lines]))
             header, listed, rest = self._listing()
-            parts.append(table(header, listed) + f"\n{rest}" * bool(rest))
+            parts.append(table(header, listed) + (f"\n{rest}" if rest else ""))
         return "\n\n".join([*parts, printable(self._footnote())])
 
     def _repr_html_(self) -> str:
         def cell(text: object, wrong: bool = False) -> str:
-            return f"<td>{'<mark>' * wrong}{escape(str(text))}{'</mark>' * wrong}</td>"
+            return f"<td>{'<mark>' if wrong else ''}{escape(str(text))}{'</mark>' if wrong else ''}</td>"
 
         def rows(lines: list[str]) -> str:
             return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
@@ -93,7 +93,7 @@ class Marking:
                     rows([f"<th>{label}</th>" + "".join(cell(*entry) for entry in row) for label, row in grid])
                 )
             header, listed, rest = self._listing()
-            parts += [rows(["".join(map(cell, row)) for row in (header, *listed)]), f"<p>{rest}</p>" * bool(rest)]
+            parts += [rows(["".join(map(cell, row)) for row in (header, *listed)]), (f"<p>{rest}</p>" if rest else "")]
         return "".join([*parts, f"<p>{escape(printable(self._footnote()))}</p>"])
 
     def _headline(self) -> str:
@@ -101,7 +101,9 @@ class Marking:
         if self.right:
             return f"Right: this is {verdict.name}."
         count = int(verdict.wrong.sum())
-        return f"Wrong: {count:,} of {verdict.wrong.size:,} entries differ{'s' * (count == 1)} from {verdict.name}."
+        return (
+            f"Wrong: {count:,} of {verdict.wrong.size:,} entries differ{'s' if count == 1 else ''} from {verdict.name}."
+        )
 
     def _reasons(self) -> list[str]:
         return [cause.text for cause in self.causes] or ["No usual mistake gives these values."]
@@ -130,7 +132,7 @@ class Marking:
             rows.append([*where, f"{given + 0.0:.{digits}g}", f"{expected + 0.0:.{digits}g}"])
         rest = int(verdict.wrong.sum()) - len(rows)
         header = ["Row, column", "Nodes"] if verdict.given.ndim == 2 else ["Row", "Node"]
-        return [*header, "Yours", "Right"], rows, f"and {rest:,} more" * bool(rest)
+        return [*header, "Yours", "Right"], rows, (f"and {rest:,} more" if rest else "")
 
 
 def check(

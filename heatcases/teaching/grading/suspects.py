@@ -67,7 +67,7 @@ def miswritten(question: Question, base: Array) -> Iterator[Suspect]:
     elif not mesh.kind.simplex:
         orders["row by row, and not round the element"] = row_by_row(question.matrices)
     for words, order in orders.items():
-        numbers = ", ".join(map(str, question.numbers[order][:9])) + ", ..." * (len(order) > 9)
+        numbers = ", ".join(map(str, question.numbers[order][:9])) + (", ..." if len(order) > 9 else "")
         text = f"The nodes are in another order: yours are taken {words} ({numbers})."
         yield _suspect("node order", text, base[np.ix_(*[order] * base.ndim)])
     if base.ndim == 2:

@@ -14,7 +14,7 @@ READABLE_POINTS = 27
 
 
 def steps_of(matrices: Matrices) -> list[str]:
-    return ["conductivity", "convection", *["capacity"] * (matrices.model.schedule is not None), "load"]
+    return ["conductivity", "convection", *(["capacity"] if matrices.model.schedule is not None else []), "load"]
 
 
 def element_data(matrices: Matrices, reference: Reference, element: int) -> dict[str, Any]:
