@@ -12,7 +12,7 @@ from heatcases.errors import InputError
 from heatcases.mesh.batches import cell_batches, measures
 from heatcases.mesh.mesh import Mesh
 from heatcases.model.contacts import all_sides, contact_sides
-from heatcases.model.warnings import UNCOVERED
+from heatcases.model.warnings import UNCOVERED, Uncovered
 from heatcases.problem.coefficients.expressions import Expression, evaluate
 from heatcases.problem.coefficients.values import COORDINATE, Values
 from heatcases.problem.groups import group
@@ -145,8 +145,10 @@ def _pick(mesh: Mesh, where: object, key: str, values: Values, notes: list[str],
     cut = _facets_cut(mesh, members, chosen[:, 0], cut_by) if sides else int(cut_by(_INTO_A_CELL).sum())
     if cut:
         notes.append(
-            f"{key}: {where!r} cuts through {cut} {things}, and each went wholly to the side of its centre; "
-            f"{UNCOVERED}, so make the mesh follow the limit, or check the group's size in the summary"
+            Uncovered(
+                f"{key}: {where!r} cuts through {cut} {things}, and each went wholly to the side of its centre; "
+                f"{UNCOVERED}, so make the mesh follow the limit, or check the group's size in the summary"
+            )
         )
     return members[chosen[:, 0]]
 

@@ -11,7 +11,7 @@ from heatcases.fem.subdivision.features import narrow_members
 from heatcases.limits import MAX_MAGNITUDE
 from heatcases.mesh.subcells import DEGREE
 from heatcases.model.model import Model
-from heatcases.model.warnings import UNCOVERED, rough_position
+from heatcases.model.warnings import UNCOVERED, Uncovered, rough_position
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
 
 # Enough to come upon a layer of a millionth of the body, and not to trace a jump's outline closely.
@@ -105,7 +105,7 @@ def _jumps_within_cells(coefficient: Coefficient, extent: Extent) -> Iterator[st
     inside = np.vstack([kind.centre, kind.centre + 0.998 * (kind.linear.reference - kind.centre)])
     zones = coefficient.zones(EvaluationPoints(mesh.nodes[extent.nodes].transpose(2, 0, 1) @ kind.tabulate(inside)[0]))
     if cut := int(np.any([(zone != zone[:, :1]).any(axis=1) for zone in zones], axis=0).sum()):
-        yield (
+        yield Uncovered(
             f"{coefficient.key} switches inside {cut} {'facets' if extent.sides else 'cells'}; {UNCOVERED}, "
             "so make the mesh follow the switch"
         )
@@ -116,7 +116,7 @@ def _finer_than_the_cells(coefficient: Coefficient, extent: Extent) -> Iterator[
     if found is not None:
         rows, place = narrow_members(extent, coefficient, found.subcells, found.bounds[0], 0.0, 0.0)
         if len(rows):
-            yield (
+            yield Uncovered(
                 f"{coefficient.key} has a feature finer than the cells at {rough_position(extent.mesh, place)}, which "
                 f"they may miss; {UNCOVERED}, so refine the mesh there, or make the feature a region or a boundary"
             )

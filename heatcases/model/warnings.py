@@ -8,6 +8,7 @@ import numpy as np
 from heatcases.arrays import Array, mask
 from heatcases.fem.constraints import DirichletCondition
 from heatcases.fem.section import Section
+from heatcases.mesh.convert.raw import AXISYMMETRIC
 from heatcases.mesh.mesh import Mesh
 from heatcases.problem.coefficients.coefficient import EvaluationPoints
 from heatcases.problem.problem import Boundary, Problem
@@ -15,10 +16,14 @@ from heatcases.problem.problem import Boundary, Problem
 UNCOVERED = "no error bar covers that"
 
 
+class Uncovered(str):
+    """A warning of something that cuts through cells. Finer meshes may miss it too, so the error bars leave it out."""
+
+
 def mesh_notes(problem: Problem) -> Iterator[str]:
     mesh, thickness = problem.mesh, problem.thickness
     for note in mesh.notes:
-        if not (problem.axisymmetric and note.startswith("the file's elements are axisymmetric")):
+        if not (problem.axisymmetric and note == AXISYMMETRIC):
             yield note
     if mesh.scale < 1 and isinstance(thickness, int | float) and mesh.extent < thickness != 1:
         yield (

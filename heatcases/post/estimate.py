@@ -9,7 +9,7 @@ import numpy as np
 
 from heatcases.errors import InputError, SolveError
 from heatcases.limits import max_nodes
-from heatcases.model.warnings import UNCOVERED
+from heatcases.model.warnings import Uncovered
 from heatcases.post.bars import Bars, Comparison
 from heatcases.post.levels import finer_in_space, finer_in_time
 from heatcases.post.outputs import outputs_in
@@ -132,7 +132,7 @@ def _unsettled_peaks(own: dict[str, Any], finest: dict[str, Any], bounds: tuple[
 def _method(solution: Solution, halvings: int) -> str:
     what = "cells" if solution.time is None else "cells and time steps"
     method = f"{what} halved {'twice' if halvings > 1 else 'once'}"
-    if any(UNCOVERED in warning for warning in solution.warnings):
+    if any(isinstance(warning, Uncovered) for warning in solution.warnings):
         return f"{method}; they leave out what cuts through cells"
     return method
 

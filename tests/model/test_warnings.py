@@ -56,3 +56,17 @@ def test_shallow_cuts_are_named_where_they_change_a_boundarys_area(where, cuts):
         boundaries={"die": hc.Boundary(where=where, temperature=1)},
     )
     assert ("cuts through" in str(hc.solve(problem, estimate=False).warnings)) == cuts
+
+
+@pytest.mark.parametrize(
+    ("regions", "is_cut"),
+    [
+        ({"all": hc.Region(conductivity=1), "part": hc.Region(where="x < 0.4", conductivity=2)}, True),
+        ({"all": hc.Region(conductivity="1 + (x < 0.4)")}, True),
+        ({"all": hc.Region(conductivity=1), "part": hc.Region(where="x < 0.5", conductivity=2)}, False),
+    ],
+)
+def test_the_method_of_the_bars_says_when_they_leave_something_out(regions, is_cut):
+    boundaries = {"cold": hc.Boundary(where="x == 0", temperature=0), "hot": hc.Boundary(where="x == 1", flux=1)}
+    solution = hc.solve(hc.Problem(mesh=hc.Mesh.grid((0, 1), cells=4), regions=regions, boundaries=boundaries))
+    assert ("leave out what cuts through cells" in solution.errors.method) == is_cut

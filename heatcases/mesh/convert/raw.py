@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from heatcases.arrays import Array
 
+# A note for the user, which is dropped if the problem is axisymmetric.
+AXISYMMETRIC = "the file's elements are axisymmetric; set axisymmetric = true under [model]"
+
 
 @dataclass(frozen=True)
 class RawBlock:

@@ -13,7 +13,6 @@ from heatcases.mesh.convert.raw import RawBlock
 
 _Name = TypeVar("_Name")
 
-AXISYMMETRIC = "the file's elements are axisymmetric; set axisymmetric = true under [model]"
 
 # An order lists, for each node in VTK's order, its column in the file.
 Orders = Mapping[str, Sequence[int]]

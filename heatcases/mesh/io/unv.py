@@ -9,7 +9,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
-from heatcases.mesh.convert.raw import RawMesh
+from heatcases.mesh.convert.raw import AXISYMMETRIC, RawMesh
 from heatcases.mesh.io import numbered
 from heatcases.mesh.io.decks import MAX_NUMBER, Deck, Line, quoted
 
@@ -34,7 +34,7 @@ _TYPES = {
     (112, 18): "wedge18",
     (115, 27): "hexahedron27",
 }
-_AXISYMMETRIC = {81, 82, 84, 85}
+_AXISYMMETRIC_TYPES = {81, 82, 84, 85}
 # A parabolic element lists corners and mid-side nodes in turn, layer by layer.
 _ORDERS = {
     **numbered.GMSH_ORDERS,
@@ -165,7 +165,7 @@ class _Reader:
         kind = _TYPES[code, count]
         if kind.startswith("line"):
             data.integers(3)  # a beam's orientation and sections
-        self.axisymmetric |= code in _AXISYMMETRIC
+        self.axisymmetric |= code in _AXISYMMETRIC_TYPES
         self.rows[kind].append([number, *data.integers(count)])
 
     def _group(self, data: _Dataset) -> None:
@@ -213,5 +213,5 @@ def read(path: Path) -> RawMesh:
         element_groups=numbered.by_dimension(blocks, reader.members(_ELEMENT, "element", elements)),
         node_groups=reader.members(_NODE, "node", numbers),
         scale=None if factor is None else 1 / factor,
-        notes=[numbered.AXISYMMETRIC] if reader.axisymmetric else [],
+        notes=[AXISYMMETRIC] if reader.axisymmetric else [],
     )

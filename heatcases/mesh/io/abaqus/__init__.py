@@ -10,7 +10,7 @@ import numpy as np
 from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.limits import check_nodes
-from heatcases.mesh.convert.raw import RawBlock, RawMesh
+from heatcases.mesh.convert.raw import AXISYMMETRIC, RawBlock, RawMesh
 from heatcases.mesh.io import numbered
 from heatcases.mesh.io.abaqus.cards import read_cards
 from heatcases.mesh.io.abaqus.placement import placed
@@ -34,7 +34,7 @@ def read(path: Path) -> RawMesh:
     if "axisymmetric" in families:
         if families - {"axisymmetric", "rod"}:
             raise InputError("it mixes axisymmetric elements with plane or solid ones; keep one kind")
-        notes.insert(0, numbered.AXISYMMETRIC)
+        notes.insert(0, AXISYMMETRIC)
 
     finder = Surfaces(elements, notes)
     surfaces = _named((scope, surface.name, surface) for scope in scopes for surface in finder.of(scope))
