@@ -120,3 +120,11 @@ def test_a_jump_in_conductivity_converges_on_a_fine_mesh(above, cells):
     )
     solution = solve(replace(problem, mesh=Mesh.grid(*[(0, 0.1), (0, 1)][: len(cells)], cells=cells)), estimate=False)
     assert solution.heat_flow["right"] == pytest.approx((50 + 50 * above) / (0.1 + above / 1e4), rel=1e-8)
+
+
+@pytest.mark.parametrize("flux", [1e-9, 1e-6, 1e-3, 10])
+def test_free_convection_is_solved_under_a_faint_load(flux):
+    """At the ambient temperature its Jacobian is singular."""
+    cooled = {"convection": Convection(h="1.31 * abs(T - 20)**0.25", ambient=20)}
+    solution = solve(bar({"flux": flux}, cooled, conductivity=50), estimate=False)
+    assert solution.temperature.min() - 20 == pytest.approx((flux / 1.31) ** 0.8, rel=1e-4, abs=1e-9)

@@ -49,7 +49,7 @@ def _balanced_level(system: System, level: float) -> float:
             for _ in range(_BISECTIONS):
                 middle = (near + far) / 2
                 near, far = (middle, far) if sign * gain(middle) > 0 else (near, middle)
-            return near
+            return far if near == level else near  # under a faint load too, the guess must leave the ambient
         near = far
     return level
 
