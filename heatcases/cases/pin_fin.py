@@ -84,7 +84,7 @@ def problem(elements: int = 5, order: int = 1, tip_h: float = 0.0) -> hc.Problem
 
 
 def closed_form(x: np.ndarray | float, tip_h: float) -> np.ndarray:
-    """The exact temperature at a distance x from the base."""
+    """The exact temperature at a distance x from the base. The studies rely on it, so change it with the problem."""
     m = np.sqrt(M_SQUARED)
     beta = tip_h / (CONDUCTIVITY * m)
     shape = np.cosh(m * (LENGTH - x)) + beta * np.sinh(m * (LENGTH - x))

@@ -1,9 +1,9 @@
 """One term of a weak form: where it is integrated, with which forms and coefficients, and by which rule."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import ClassVar, Self, TypeAlias
+from typing import ClassVar, Self, TypeAlias, final
 
 import numpy as np
 
@@ -24,6 +24,8 @@ Weight: TypeAlias = Array | float  # the section's factor on the measure, at the
 VARYING_DEGREES = 2  # for a coefficient that varies within a cell
 _SIDE_DEGREES = 4  # sides are so few that a generous rule costs nothing
 
+_OWN_TEMPERATURE = Coefficient("T", lambda at: at.T, frozenset("T"))  # stands for the T in a form that is `nonlinear`
+
 
 def variables_of(coefficients: Iterable[Coefficient] | None) -> frozenset[str]:
     """Which of position ("x"), time ("t") and temperature ("T") any of the coefficients depends on."""
@@ -34,8 +36,8 @@ def variables_of(coefficients: Iterable[Coefficient] | None) -> frozenset[str]:
 class WeakForm:
     """A bilinear form a(T, v), a linear form f(v), or both. The residual is a(T, v) − f(v), in watts.
 
-    A subclass lists its coefficients in `matrix_coefficients` and `load_coefficients`, and gives the forms in `matrix`
-    and `load`. If a coefficient depends on T, the subclass also gives `tangents`. All else has a default.
+    A subclass has its coefficients as fields, and defines `matrix`, `load` or both. If anything in it may depend on T,
+    it also defines `tangents`. All else has a default.
     """
 
     members: Array  # cells, or sides
@@ -43,18 +45,35 @@ class WeakForm:
     through_faces: bool = False  # acts on a rod's perimeter or a plate's two faces, not on its section
     face_share: float = 1.0  # with `through_faces`: 0.5 where it acts on only one of a plate's two faces
 
+    # Whether the forms use `at.T` themselves, as radiation does, and not only through their coefficients.
+    nonlinear: ClassVar[bool] = False
     # Whether it shares out volume as lumped capacity does; see `Assembler.blend`.
     blended: ClassVar[bool] = True
 
+    def __post_init__(self) -> None:
+        """A form whose coefficients are constant is assembled only once, so none of them may be left out."""
+        name = type(self).__name__
+        if self.matrix_coefficients is None and self.load_coefficients is None:
+            raise TypeError(f"{name} must define `matrix` or `load`")
+        for coefficient in self._own_coefficients:
+            if coefficient not in self.coefficients:
+                raise TypeError(f"{name} leaves {coefficient.key} out of `matrix_coefficients` and `load_coefficients`")
+
+    @cached_property
+    def _own_coefficients(self) -> tuple[Coefficient, ...]:
+        values = (getattr(self, item.name) for item in fields(self))
+        found = tuple(value for value in values if isinstance(value, Coefficient))
+        return (*found, _OWN_TEMPERATURE) if self.nonlinear else found
+
     @property
     def matrix_coefficients(self) -> tuple[Coefficient, ...] | None:
-        """The coefficients of the bilinear form, or None if there is no bilinear form."""
-        return None
+        """What the bilinear form depends on, or None if there is no such form. By default, every coefficient field."""
+        return None if type(self).matrix is WeakForm.matrix else self._own_coefficients
 
     @property
     def load_coefficients(self) -> tuple[Coefficient, ...] | None:
-        """The coefficients of the linear form, or None if there is no linear form."""
-        return None
+        """The same for the linear form."""
+        return None if type(self).load is WeakForm.load else self._own_coefficients
 
     def matrix(self, at: EvaluationPoints) -> Integrand:
         """The bilinear form, with its coefficients evaluated at the quadrature points."""
@@ -71,9 +90,15 @@ class WeakForm:
         """
         raise NotImplementedError(f"{type(self).__name__} depends on T, so it must define `tangents`")
 
+    @final
     @property
     def coefficients(self) -> tuple[Coefficient, ...]:
         return (*(self.matrix_coefficients or ()), *(self.load_coefficients or ()))
+
+    @property
+    def stated_coefficients(self) -> list[Coefficient]:
+        """Those that come from the user's values, once each."""
+        return [own for own in dict.fromkeys(self.coefficients) if own is not _OWN_TEMPERATURE]
 
     @cached_property
     def variables(self) -> frozenset[str]:

@@ -1,7 +1,7 @@
 """The Dirichlet conditions and the operators that a problem's boundaries give."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
@@ -17,7 +17,7 @@ from heatcases.mesh.mesh import Mesh
 from heatcases.physics.operator import Operator
 from heatcases.physics.site import Placement, Site
 from heatcases.problem.coefficients.values import TEMPERATURE, Values
-from heatcases.problem.problem import Boundary
+from heatcases.problem.problem import Boundary, Table
 
 Reader = Callable[[Any, Site], Operator]  # takes what the user gave under one key of a boundary
 
@@ -51,4 +51,21 @@ def boundary_operators(
 ) -> Iterator[Operator]:
     placement = Placement(members=mesh.boundaries[name], on_sides=True, account=name)
     for key, value in _natural_conditions(boundary).items():
-        yield _readers()[key](value, Site(f"boundaries.{name}.{key}", placement, values, mesh, section))
+        if key not in _readers():
+            raise TypeError(f"no module of physics lists {key!r} in its BOUNDARY_CONDITIONS")
+        site = Site(f"boundaries.{name}.{key}", placement, values, mesh, section)
+        operator = _readers()[key](value, site)
+        _check_reader(operator, value, site)
+        yield operator
+
+
+def _check_reader(operator: Operator, value: object, site: Site) -> None:
+    """Guards against slips in a new boundary term, which would leave the balance or the report wrong in silence."""
+    name = type(operator).__name__
+    if not (operator.on_sides and operator.account == site.placement["account"]):
+        raise TypeError(f"{name} must be given `**site.placement`")
+    given = [site.key]
+    if is_dataclass(value) and not isinstance(value, Table):
+        given = [f"{site.key}.{item.name}" for item in fields(value) if getattr(value, item.name) is not None]
+    if sorted(own.key for own in operator.stated_coefficients) != sorted(given):
+        raise TypeError(f"{name} must hold one coefficient, from `site.values.coefficient`, for each of {given}")

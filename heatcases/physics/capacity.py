@@ -21,6 +21,11 @@ class CapacityOperator(Operator):
     def matrix_coefficients(self) -> tuple[Coefficient, ...]:
         return self.enthalpy.coefficients
 
+    @property
+    def load_coefficients(self) -> None:
+        """Stored heat is no load on the body: only `StoredHeat` asks for it."""
+        return None
+
     def matrix(self, at: EvaluationPoints) -> Integrand:
         return mass_form(self.enthalpy.capacity(at))
 

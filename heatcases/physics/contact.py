@@ -26,10 +26,6 @@ class ContactOperator(Operator):
 
     conserves = True
 
-    @property
-    def matrix_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.conductance,)
-
     def matrix(self, at: EvaluationPoints) -> Integrand:
         return mass_form(self.conductance(at))
 

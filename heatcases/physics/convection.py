@@ -24,11 +24,8 @@ class RobinOperator(Operator):
 
     @property
     def matrix_coefficients(self) -> tuple[Coefficient, ...]:
+        """Without the ambient, so that one that changes in time leaves the matrix constant."""
         return (self.h,)
-
-    @property
-    def load_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.h, self.ambient)
 
     def matrix(self, at: EvaluationPoints) -> Integrand:
         return mass_form(self.h(at))

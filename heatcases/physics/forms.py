@@ -8,7 +8,7 @@ from skfem.helpers import dot, grad, mul
 
 @BilinearForm
 def conduction(u: Any, v: Any, w: Any) -> Any:
-    """k ∇u · ∇v"""
+    """k ∇u · ∇v: the stiffness matrix."""
     return w.conductivity * dot(grad(u), grad(v))
 
 
@@ -26,11 +26,11 @@ def conduction_change(u: Any, v: Any, w: Any) -> Any:
 
 @BilinearForm
 def exchange(u: Any, v: Any, w: Any) -> Any:
-    """h u v: convection, contact, the slope of radiation or of a source, and with ρc for h, capacity."""
+    """h u v: a Robin term, a contact, the tangent of a load, and with ρc for h, the mass matrix."""
     return w.coefficient * u * v
 
 
 @LinearForm
 def supply(v: Any, w: Any) -> Any:
-    """q v: a source, a flux, what the surroundings give, and with enthalpy for q, stored heat."""
+    """q v: a load, and with enthalpy for q, stored heat. `w.density` is q, the heat for each m³ or m², and not ρ."""
     return w.density * v

@@ -36,17 +36,14 @@ DRIVES_ANYWHERE: TemperatureRange = (-np.inf, np.inf)
 
 Tensor: TypeAlias = tuple[tuple[Coefficient, ...], ...]  # one entry, or a square matrix
 
-# List this among a term's coefficients if the term is nonlinear in itself, as radiation is. `at.T` is then given.
-OWN_TEMPERATURE = Coefficient("T", lambda at: at.T, frozenset("T"))
-
 
 def mass_form(coefficient: Array | float) -> Integrand:
-    """c u v: a Robin term, a mass matrix, or the tangent of a load."""
+    """The form c u v, which has the shape of a mass matrix. So have a Robin term and the tangent of a load."""
     return Integrand(forms.exchange, {"coefficient": coefficient})
 
 
 def load_form(intensity: Array | float) -> Integrand:
-    """q v, where q is the heat that enters: in W/m³ in cells, or in W/m² on sides."""
+    """The form q v, where q is the heat that enters: in W/m³ in cells, or in W/m² on sides."""
     return Integrand(forms.supply, {"density": intensity})
 
 
@@ -142,7 +139,7 @@ class Operator(WeakForm):
     @property
     def nonlinearity(self) -> str:
         """Why a nonlinear term is nonlinear."""
-        stated = [own.key for own in self.coefficients if "T" in own.variables and own is not OWN_TEMPERATURE]
+        stated = [own.key for own in self.stated_coefficients if "T" in own.variables]
         return f"{stated[0] if stated else self.label.rpartition('.')[0]} depends on T"
 
 

@@ -11,7 +11,6 @@ from heatcases.fem.integrand import Integrand
 from heatcases.fem.section import Section
 from heatcases.mesh.mesh import Mesh
 from heatcases.physics.operator import (
-    OWN_TEMPERATURE,
     Operator,
     load_form,
     mass_form,
@@ -30,9 +29,7 @@ class RadiationOperator(Operator):
     ambient: Coefficient
     absolute_zero: float  # on the problem's temperature scale
 
-    @property
-    def load_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.emissivity, self.ambient, OWN_TEMPERATURE)
+    nonlinear = True
 
     def load(self, at: EvaluationPoints) -> Integrand:
         return load_form(self.emissivity(at) * self._black_body_flux(at))

@@ -31,10 +31,6 @@ _MEASURE_DEGREE, _CURVED_MEASURE_DEGREE = 5, 9
 class LoadOperator(Operator):
     intensity: Coefficient  # W/m³ in cells or W/m² on sides; positive into the body
 
-    @property
-    def load_coefficients(self) -> tuple[Coefficient, ...]:
-        return (self.intensity,)
-
     def load(self, at: EvaluationPoints) -> Integrand:
         return load_form(self.intensity(at))
 

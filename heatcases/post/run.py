@@ -32,7 +32,7 @@ from heatcases.solvers.time.runge_kutta import Step
 
 Progress = Callable[[str, float | None], None]
 
-_LAPSE = 1e-6  # of a step: the time over which a fixed temperature's rate of change is taken
+_RATE_INTERVAL = 1e-6  # of a step: the time over which a Dirichlet value's rate of change is taken
 _LOST = 1e-4  # of the largest entry of the energy balance: a larger imbalance gets a warning
 _ROUND_OFF = 1e-7  # of the heat in the body, which that imbalance may hold too
 
@@ -150,7 +150,8 @@ class Run:
                 energy = Energy(by_name, float(heat[SOURCES]), saved.stored, float(heat.sum() - saved.stored))
                 if now.time == end:
                     self._warnings += _lost_energy(energy, self._comm.sum(np.abs(now.state.stored)))
-                flows = self.balance.now(now.state, _LAPSE * (now.last_length if now.time else -now.last_length))
+                interval = _RATE_INTERVAL * now.last_length
+                flows = self.balance.now(now.state, interval if now.time else -interval)  # at t = 0, look ahead
                 solution = self._solution(
                     now.state,
                     flows,

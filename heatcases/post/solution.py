@@ -233,7 +233,8 @@ class Solution:
         """The temperatures at any points of the body.
 
         Args:
-            points: One row of coordinates for each point, in the mesh's unit.
+            points: One row of coordinates for each point, in the mesh's unit, as for a probe. `mesh.nodes` are in
+                metres, so convert them if the mesh has another unit.
             region: The name of the region in which to read. A point on a contact has two temperatures, and without
                 `region` it gives a Python warning.
 

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 import heatcases as hc
 from heatcases.fem.constraints import Constraint
 from heatcases.model import boundaries
-from heatcases.physics.operator import OWN_TEMPERATURE, DiscreteOperator, Operator, load_form, mass_form
+from heatcases.physics.operator import DiscreteOperator, Operator, load_form, mass_form
 from heatcases.physics.source import LoadOperator
 from heatcases.post import run
 from heatcases.problem.coefficients.coefficient import Coefficient
@@ -32,9 +32,7 @@ class Boiling(Operator):
 
     c: Coefficient
 
-    @property
-    def load_coefficients(self):
-        return (self.c, OWN_TEMPERATURE)
+    nonlinear = True
 
     def load(self, at):
         return load_form(-self.c(at) * at.T**3)
@@ -70,6 +68,37 @@ def test_a_new_boundary_term_gets_its_balance_its_bars_and_its_line_in_the_repor
     assert settled.temperature.min() == pytest.approx(wall, rel=1e-6)
     with pytest.raises(hc.InputError, match="boundaries.wet.* depends on T"):
         hc.explain(problem)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Formless(Operator):
+    c: Coefficient
+
+
+class Forgetful(Boiling):
+    load_coefficients = ()
+
+
+def read_c(value, site, key=""):
+    return site.values.coefficient(value, site.key + key, "")
+
+
+@pytest.mark.parametrize(
+    ("read", "remedy"),
+    [
+        (lambda value, site: Formless(c=read_c(value, site), **site.placement), "must define `matrix` or `load`"),
+        (lambda value, site: Forgetful(c=read_c(value, site), **site.placement), "leaves boundaries.wet.boiling out"),
+        (lambda value, site: Boiling(c=read_c(value, site, "z"), **site.placement), "one coefficient"),
+        (lambda value, site: Boiling(c=read_c(value, site), members=site.placement["members"]), "site.placement"),
+        (None, "BOUNDARY_CONDITIONS"),
+    ],
+)
+def test_a_slip_in_a_new_term_is_an_error_and_not_a_wrong_answer(monkeypatch, read, remedy):
+    if read is not None:
+        monkeypatch.setitem(boundaries._readers(), "boiling", read)
+    wet = BoilingBoundary(where="x == 1", boiling=0.1)
+    with pytest.raises(TypeError, match=remedy):
+        hc.solve(hc.Problem(mesh=hc.Mesh.grid((0, 1), cells=2), boundaries={"wet": wet}))
 
 
 @dataclass(frozen=True, eq=False)

@@ -99,6 +99,16 @@ class Values:
         return np.array([self.number(value, key, unit, allowed) for value in values])
 
     def coefficient(self, value: Any, key: str, unit: str, allowed: Range = ANY, varies: str = "xtT") -> Coefficient:
+        """Read one of the user's values: a number, a quantity, an expression, a table or a function.
+
+        Args:
+            value: As the user gave it.
+            key: Its place in the case file, such as "boundaries.top.flux". Messages and the report use it.
+            unit: The SI unit to convert it to, such as "W/(m2 K)", or "" for a pure number. For a temperature, give
+                `TEMPERATURE`: "K" means a difference of temperatures.
+            allowed: The range that the values must lie in, such as `POSITIVE`. It is checked at every evaluation.
+            varies: The letters of what it may depend on: "x" for position, "t" for time and "T" for temperature.
+        """
         if unit == TEMPERATURE and allowed is ANY:
             allowed = Range(self.absolute_zero, rule=f"cannot be below absolute zero ({self.absolute_zero:g})")
         value = self._behind(value)

@@ -32,7 +32,7 @@ def not_converged(system: System, correction: Array, what_happened: str) -> NotC
     )
 
 
-class Progress(NamedTuple):
+class Measures(NamedTuple):
     """How far one iterate has come."""
 
     span: float  # the range of its temperatures, in kelvin
@@ -53,38 +53,38 @@ class ConvergenceTest:
         self._first_imbalance = system.comm.sum(np.abs(first_residual))
         self.corrections: list[float] = []
 
-    def measure(self, state: State, residual: Array, correction: float) -> Progress:
+    def measure(self, state: State, residual: Array, correction: float) -> Measures:
         """`correction` is the size, in kelvin, of the correction that this iterate asks for."""
         comm, temperature = self._system.comm, state.temperature
         terms_of_the_residual = np.abs(state.stored).sum() + self._jacobians.diagonal @ np.abs(temperature)
-        progress = Progress(
+        measures = Measures(
             span=comm.span(temperature),
             noise=_ROUND_OFF * max(comm.max_abs(temperature), _LEAST_LEVEL),
             imbalance=comm.sum(np.abs(residual)),
             imbalance_noise=_ROUND_OFF * comm.all_reduce(terms_of_the_residual),
         )
         has_stalled = bool(self.corrections) and correction > _STALLED * self.corrections[-1]
-        if self._equation.is_transient and has_stalled and progress.at_round_off:
-            return progress._replace(noise=progress.noise + self._noise_of_stored_heat(state))
-        return progress
+        if self._equation.is_transient and has_stalled and measures.at_round_off:
+            return measures._replace(noise=measures.noise + self._noise_of_stored_heat(state))
+        return measures
 
-    def iterate_is_converged(self, progress: Progress, correction: float) -> bool:
+    def iterate_is_converged(self, measures: Measures, correction: float) -> bool:
         """Whether a stage can stop without this correction.
 
         Within a melting range a small change of temperature is much heat, so the heat must balance too.
         """
         if not self._equation.is_transient:
             return False
-        if not self.corrections and correction > progress.noise:  # small changes add up over many steps
+        if not self.corrections and correction > measures.noise:  # small changes add up over many steps
             return False
-        scale = max([progress.span, *self.corrections[:1]])
-        is_small = correction <= _BALANCED_STAGE_TOLERANCE * scale + progress.noise
-        return is_small and progress.imbalance <= _BALANCED * self._first_imbalance + progress.imbalance_noise
+        scale = max([measures.span, *self.corrections[:1]])
+        is_small = correction <= _BALANCED_STAGE_TOLERANCE * scale + measures.noise
+        return is_small and measures.imbalance <= _BALANCED * self._first_imbalance + measures.imbalance_noise
 
-    def correction_is_the_last(self, progress: Progress, correction: float) -> bool:
+    def correction_is_the_last(self, measures: Measures, correction: float) -> bool:
         """For a correction from a fresh Jacobian, after which the error is of the order of its square."""
         tolerance = _STAGE_TOLERANCE if self._equation.is_transient else _STEADY_TOLERANCE
-        return correction <= tolerance * progress.span + progress.noise
+        return correction <= tolerance * measures.span + measures.noise
 
     def _noise_of_stored_heat(self, state: State) -> float:
         """The change in kelvin that round-off in the stored heat causes. It is large where the capacity is tiny."""

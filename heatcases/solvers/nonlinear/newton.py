@@ -62,19 +62,19 @@ class Newton:
             size = comm.max_abs(correction)
 
             # Check.
-            progress = test.measure(iterate.state, iterate.residual, size)
-            if test.iterate_is_converged(progress, size):
+            measures = test.measure(iterate.state, iterate.residual, size)
+            if test.iterate_is_converged(measures, size):
                 return iterate.state
             if not is_fresh and iteration > 0 and size > _FAST_CONTRACTION * self.corrections[-1]:
                 correction, is_fresh = self._correction(iterate, equation, refresh=True), True
                 size = comm.max_abs(correction)
             self.corrections.append(size)
-            if is_fresh and test.correction_is_the_last(progress, size):
+            if is_fresh and test.correction_is_the_last(measures, size):
                 return system.updated(iterate.state, correction)
 
             # Update. A corrected step is quick, but it can cycle; the line search that then takes over cannot.
             may_correct = iteration < max_iterations // 2
-            iterate = self._update(iterate, correction, equation, is_fresh, may_correct, progress.at_round_off)
+            iterate = self._update(iterate, correction, equation, is_fresh, may_correct, measures.at_round_off)
         raise not_converged(system, correction, f"did not converge in {max_iterations} iterations")
 
     def _one_solve_is_enough(self, equation: Equation) -> bool:
