@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import heatcases
-from heatcases.post.solution import Balance, Energy, Errors, History
+from heatcases.post.evidence import Balance, Energy, Errors, History
 from heatcases.teaching.explain import Explanation
 from heatcases.teaching.global_matrices import GlobalMatrices
-from heatcases.teaching.grading.result import Marking
+from heatcases.teaching.grading.result import Grading
 
 PAGE = Path(__file__).with_name("reference.md")
 
 # Users read these objects, but never make them. So the page shows their attributes, and no constructor.
-RESULTS = (heatcases.Solution, Balance, Energy, Errors, History, GlobalMatrices, Explanation, Marking)
+RESULTS = (heatcases.Solution, Balance, Energy, Errors, History, GlobalMatrices, Explanation, Grading)
 # Other modules of the package call these members, so the names have no underscore. They are not promised to users.
 INTERNAL = {"Case.values", "Parameter.allowed", "Parameter.read"}
 

@@ -19,7 +19,7 @@ def test_the_reference_is_current(generator):
 def test_every_public_argument_is_documented(generator):
     owners = [item for items in generator.groups().values() for item in items]
     items = [*owners, *(member for owner in owners for member in generator.members(owner))]
-    assert {"Region", "solve", "Mesh.grid", "Solution.heat_flux", "Marking.text"} <= {item.name for item in items}
+    assert {"Region", "solve", "Mesh.grid", "Solution.heat_flux", "Grading.text"} <= {item.name for item in items}
     assert [gap for item in items for gap in generator.gaps(item)] == []
 
 

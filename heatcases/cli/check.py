@@ -23,11 +23,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    from heatcases.teaching.grading.result import mark
+    from heatcases.teaching.grading.result import grade
     from heatcases.teaching.grading.verdict import ask
 
     with options.chosen_case(args) as case:
         question = ask(case.build(options.settings(args)), args.what, args.element, args.quadrature)
-    marking = mark(question, Path(args.file))
-    print(strict_json(marking.summary()) if args.json else marking.text())
-    return int(not marking.right)
+    grading = grade(question, Path(args.file))
+    print(strict_json(grading.summary()) if args.json else grading.text())
+    return int(not grading.right)

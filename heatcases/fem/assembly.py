@@ -109,7 +109,7 @@ def by_differences(matrix: csr_array, field: Array) -> Array:
     return np.concatenate(shared(rows_of, row_blocks(matrix, matrix.nnz // 200_000)))
 
 
-class Pattern:
+class SparsityPattern:
     """Where each entry of some constant matrices and some blocks goes, worked out once for many assemblies."""
 
     def __init__(self, constants: Sequence[csr_array], nodes: Sequence[Array], size: int) -> None:

@@ -31,7 +31,7 @@ class _Pieces:
         self._grid: Grid | None = None
 
     def _grid_of(self, solution: Solution) -> Grid:
-        piece, world = solution._piece, self._comm.world
+        piece, world = solution._rank_solution, self._comm.world
         assert piece is not None
         if self._grid is None:
             labels = None
@@ -44,7 +44,7 @@ class _Pieces:
         return self._grid
 
     def write(self, solution: Solution, index: str, stem: str) -> None:
-        comm, folder, grid, piece = self._comm, self._folder, self._grid_of(solution), solution._piece
+        comm, folder, grid, piece = self._comm, self._folder, self._grid_of(solution), solution._rank_solution
         assert piece is not None
         names, paths = [f"{stem}-{rank:04d}.vtu" for rank in range(comm.size)], None
         with comm.shared_errors():

@@ -11,10 +11,11 @@ from heatcases.errors import InputError, SolveError
 from heatcases.limits import max_nodes
 from heatcases.model.warnings import Uncovered
 from heatcases.post.bars import Bars, Comparison
+from heatcases.post.evidence import Errors, by_time
 from heatcases.post.levels import finer_in_space, finer_in_time
 from heatcases.post.outputs import outputs_in
 from heatcases.post.run import Progress, Run, silent
-from heatcases.post.solution import Errors, Solution, by_time
+from heatcases.post.solution import Solution
 from heatcases.solvers.time.integrator import Refinement
 
 # The most nodes that the finest mesh may have: for a first halving by default, and by dimension for a second.

@@ -11,12 +11,13 @@ import numpy as np
 from heatcases.arrays import Array, frozen
 from heatcases.model.build import build_model, check_complete
 from heatcases.post.balance import HeatBalance
+from heatcases.post.evidence import Balance, Energy, History, by_time
 from heatcases.post.flux import heat_flux
 from heatcases.post.interpolation import jump_warnings
 from heatcases.post.outputs import OUTPUTS, Probes
 from heatcases.post.outputs.output import Context, Sample
 from heatcases.post.resolution import load_warnings
-from heatcases.post.solution import Balance, Energy, History, Piece, Solution, by_time
+from heatcases.post.solution import RankSolution, Solution
 from heatcases.post.sudden import SuddenChanges
 from heatcases.post.trace import Recorder
 from heatcases.problem.problem import Problem
@@ -173,7 +174,7 @@ class Run:
 
     def _solution(self, state: State, flows: tuple[Array, float], warnings: list[str], **transient: Any) -> Solution:
         """`flows` are those of `HeatBalance.now`."""
-        comm, part, piece = self._comm, self.part, None
+        comm, part, rank_solution = self._comm, self.part, None
         temperature = comm.gather(part, state.temperature)
         totals, storing = flows
         sample = Sample([state.time], state.temperature[None], totals[None])
@@ -189,14 +190,14 @@ class Run:
         warnings = comm.all_gather(warnings)[0]
         if comm.distributed:
             flux = heat_flux(part.model, state.temperature, state.time, comm)
-            piece = Piece(part.model.mesh, part.cells, state.temperature, flux, comm.size)
+            rank_solution = RankSolution(part.model.mesh, part.cells, state.temperature, flux, comm.size)
         return Solution(
             problem=self._problem,
             temperature=frozen(temperature),
             balance=Balance(float(totals[SOURCES]), storing, float(totals.sum() - storing)),
             seconds=dict(self._seconds),
             warnings=tuple(warnings),
-            _piece=piece,
+            _rank_solution=rank_solution,
             _features=tuple(features),
             _load_doubt=max((rule.doubt for rule in rules), default=0.0),
             _model=self._model,

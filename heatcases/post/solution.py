@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import dataclasses
 import pickle
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
@@ -23,6 +22,7 @@ from heatcases.fem.subdivision.features import Feature
 from heatcases.mesh.mesh import Mesh
 from heatcases.mesh.summary import summarise
 from heatcases.model.model import Model
+from heatcases.post.evidence import Balance, Energy, Errors, History
 from heatcases.post.flux import Flux, heat_flux, split_by_material
 from heatcases.post.interpolation import as_rows, interpolation, on_contacts, region_alone
 from heatcases.post.outputs import OUTPUTS
@@ -35,86 +35,7 @@ if TYPE_CHECKING:
 SUMMARY_FORMAT = 1
 
 
-@dataclass(frozen=True)
-class Balance:
-    """The heat balance at one time, in watts.
-
-    Attributes:
-        source: The heat that the sources put in.
-        stored: The rate at which the body stores heat; 0 in a steady problem.
-        imbalance: The sum of the heat flows, plus `source`, minus `stored`. It should be round-off.
-    """
-
-    source: float
-    stored: float
-    imbalance: float
-
-
-@dataclass(frozen=True)
-class Energy:
-    """The heat balance of a transient, in joules, summed from t = 0.
-
-    Attributes:
-        heat: The heat that has entered through each boundary, by name. Heat that left is negative.
-        source: The heat that the sources have put in.
-        stored: The rise in the heat that the body holds.
-        imbalance: The sum of `heat`, plus `source`, minus `stored`. It should be round-off.
-    """
-
-    heat: Mapping[str, float]
-    source: float
-    stored: float
-    imbalance: float
-
-
-@dataclass(frozen=True)
-class History:
-    """The results of a transient over time. Each list has one value for each entry of `time`.
-
-    Attributes:
-        time: The times, in seconds.
-        probes: The temperatures at each probe, by name.
-        heat_flow: The heat flows into the body, by name, in watts.
-        errors: The error bars, as `errors["probes"][name]` and likewise for the flows, with `None` where there is no
-            bar. `errors` is `None` if no estimate was made, and in `Solution.trace`.
-        contact_flow: The heat flows across each contact, by name, in watts, from its first region to its second.
-    """
-
-    time: Sequence[float]
-    probes: Mapping[str, Sequence[float]]
-    heat_flow: Mapping[str, Sequence[float]]
-    errors: Mapping[str, Mapping[str, Sequence[float | None]]] | None = None
-    contact_flow: Mapping[str, Sequence[float]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Errors:
-    """Error bars: estimates of the error of discretisation. A result that has no bar has `None`.
-
-    Attributes:
-        probes: The bar on each probe, by name, in kelvin.
-        heat_flow: The bar on each heat flow, by name, in watts.
-        method: How the bars were found, in words.
-        field: The bar on the whole temperature field, in kelvin, after refining to a tolerance without probes.
-        unresolved: The names that have no bar because the cells are too coarse there, as `unresolved["probes"]` and
-            likewise for the flows. It is `None` if there are none.
-        contact_flow: The bar on the heat flow across each contact, by name, in watts.
-    """
-
-    probes: Mapping[str, float | None]
-    heat_flow: Mapping[str, float | None]
-    method: str
-    field: float | None = None
-    unresolved: Mapping[str, Sequence[str]] | None = None
-    contact_flow: Mapping[str, float | None] = dataclasses.field(default_factory=dict)
-
-
-def by_time(rows: Sequence[Mapping[str, Mapping[str, Any]]]) -> dict[str, Any]:
-    """From values by time, output and name, to lists over time by output and name."""
-    return {key: {name: [row[key][name] for row in rows] for name in names} for key, names in rows[0].items()}
-
-
-class Piece(NamedTuple):
+class RankSolution(NamedTuple):
     """One MPI rank's share of a solution."""
 
     mesh: Mesh
@@ -171,7 +92,7 @@ class Solution:
     _range: float = 0.0  # of the temperatures so far, in kelvin
     _bounds: tuple[float, float] = (-np.inf, np.inf)  # the temperatures that physics has allowed so far
     _last_kink: float = 0.0  # the time of the last kink or jump in what drives a transient
-    _piece: Piece | None = None
+    _rank_solution: RankSolution | None = None
 
     def __repr__(self) -> str:
         size = len(self.temperature)
@@ -320,8 +241,11 @@ class Solution:
         }
         if self.errors is not None:
             summary["errors"] = as_listed(self.errors)
-        elif self._piece is not None:
-            summary |= {"ranks": self._piece.ranks, "estimate": "none was made; there are no error bars under MPI"}
+        elif self._rank_solution is not None:
+            summary |= {
+                "ranks": self._rank_solution.ranks,
+                "estimate": "none was made; there are no error bars under MPI",
+            }
         else:
             summary["estimate"] = "none was made; ask for error bars with --estimate, or estimate=True in Python"
         if self.energy is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from heatcases.arrays import Array
-from heatcases.fem.assembly import Pattern, assemble, by_differences
+from heatcases.fem.assembly import SparsityPattern, assemble, by_differences
 from heatcases.fem.element_arrays import ElementArrays, nodal_sum
 from heatcases.fem.space import Space
 from heatcases.model.model import Model
@@ -59,7 +59,7 @@ class System:
         self.varying = [operator for operator in self.operators if operator.varies]
         self.potentials = [operator.potential for operator in self.varying if operator.potential is not None]
         self._varying_accounts = [self.account_of(operator) for operator in self.varying]
-        self._patterns: dict[tuple[bool, bool, bool], Pattern] = {}
+        self._patterns: dict[tuple[bool, bool, bool], SparsityPattern] = {}
 
     def _assemble_constant_parts(self) -> None:
         size, accounts = self.size, len(self.model.accounts) + 1
@@ -166,7 +166,9 @@ class System:
             return sum((matrix for matrix in scaled[1:] if matrix.nnz), scaled[0])
         key = (equation.is_transient, bool(equation.theta_dt), exact)
         if key not in self._patterns:
-            self._patterns[key] = Pattern([own for _, own in matrices], [own.dofs for _, own in elements], self.size)
+            self._patterns[key] = SparsityPattern(
+                [own for _, own in matrices], [own.dofs for _, own in elements], self.size
+            )
         values = [factor * own.data for factor, own in matrices] + [factor * own.values for factor, own in elements]
         return self._patterns[key].fill(values)
 

@@ -37,7 +37,7 @@ def converge(
         problem: The `Problem`. Its own mesh, or its own step, is the first level.
         over: "space" halves the cells from level to level, and "time" halves the time step.
         levels: The number of levels, from 3 to 30. By default there are 3 to 5, as the size allows.
-        progress: Called as `progress(stage, fraction)` while the work goes on, as for `solve_once`.
+        progress: Called as `progress(stage, fraction)` while the work goes on, as for `solve`.
 
     Returns:
         What `heatcases converge --json` prints. Under "probes", "heat_flow" and "contact_flow", each name has its

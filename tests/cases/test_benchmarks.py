@@ -6,7 +6,7 @@ from support.manual import assert_in_manual
 
 import heatcases
 from heatcases.mesh.refinement.uniform import refined
-from heatcases.post.solution import History
+from heatcases.post.evidence import History
 from heatcases.verification.benchmarks import FOLDER, PUBLISHED, checks, judge, probes
 from heatcases.verification.check import Status
 

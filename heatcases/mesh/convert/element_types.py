@@ -10,7 +10,7 @@ Corners = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class ElementShape:
     name: str
     dimension: int
     supports: list[Corners]  # of the complete quadratic cell, in VTK's order; the other types stop short
@@ -29,19 +29,21 @@ class Shape:
         return [node for node, support in enumerate(self.supports) if set(support) <= set(corners)]
 
 
-def _solvable(name: str) -> Shape:
+def _solvable(name: str) -> ElementShape:
     kind = cell_type(name, 2)
     facets = [tuple(facet) for facet in kind.facet_corners.tolist()] if kind.dimension else []
-    return Shape(name, kind.dimension, kind.supports, facets)
+    return ElementShape(name, kind.dimension, kind.supports, facets)
 
 
 def _digits(text: str) -> list[Corners]:
     return [tuple(map(int, word)) for word in text.split()]
 
 
-_WEDGE = Shape("wedge", 3, _digits("0 1 2 3 4 5 01 12 20 34 45 53 03 14 25 0143 1254 2035"),
+_WEDGE = ElementShape("wedge", 3, _digits("0 1 2 3 4 5 01 12 20 34 45 53 03 14 25 0143 1254 2035"),
                _digits("021 345 0143 1254 2035"))  # fmt: skip
-_PYRAMID = Shape("pyramid", 3, _digits("0 1 2 3 4 01 12 23 30 04 14 24 34 0123"), _digits("0321 014 124 234 304"))
+_PYRAMID = ElementShape(
+    "pyramid", 3, _digits("0 1 2 3 4 01 12 23 30 04 14 24 34 0123"), _digits("0321 014 124 234 304")
+)
 
 _FAMILIES = {
     _solvable("point"): {"vertex": 1},

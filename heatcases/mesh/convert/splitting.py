@@ -12,12 +12,12 @@ import numpy as np
 
 from heatcases.arrays import Array, find_rows, mask, row_keys
 from heatcases.mesh.cells import cell_type
-from heatcases.mesh.convert.element_types import Shape
+from heatcases.mesh.convert.element_types import ElementShape
 
 
 @dataclass(frozen=True)
 class Cells:
-    shape: Shape
+    shape: ElementShape
     rows: Array  # node indices
     places: Array  # among all the cells that the user listed
 
@@ -125,7 +125,7 @@ def split(part: Cells) -> Cells:
     return Cells(shape, children, part.places[parents])
 
 
-def _middles(shape: Shape, rows: Array, parents: Array, children: Array) -> Array:
+def _middles(shape: ElementShape, rows: Array, parents: Array, children: Array) -> Array:
     """The parent's node in the middle of each edge of each child."""
 
     def key(first: Array, second: Array) -> Array:

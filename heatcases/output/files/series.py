@@ -9,7 +9,8 @@ from heatcases.output.files.folder import Folder
 from heatcases.output.files.guards import uninterrupted
 from heatcases.output.files.vtu import Grid
 from heatcases.output.text import printable
-from heatcases.post.solution import History, Solution
+from heatcases.post.evidence import History
+from heatcases.post.solution import Solution
 
 HISTORY = "history.csv"
 INDEX = "result.pvd"

@@ -12,9 +12,10 @@ from heatcases.output.plots.figures import colour, distinct_labels, legend_below
 from heatcases.output.plots.groups import groups_figure
 from heatcases.output.plots.views import CornerView, FlatView, View, figure_for
 from heatcases.output.summary import value_heading
+from heatcases.post.evidence import History
 from heatcases.post.outputs import OUTPUTS
 from heatcases.post.outputs.output import Output
-from heatcases.post.solution import History, Solution
+from heatcases.post.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

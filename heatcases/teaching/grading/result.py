@@ -15,7 +15,7 @@ from heatcases.teaching.grading.verdict import Entry, Verdict, ask, judge, read
 _MOST_LISTED, _MOST_DRAWN = 12, 12
 
 
-class Marking:
+class Grading:
     """The verdict that `check` returns. It is true if the answer is right, prints as text, and renders in a
     notebook."""
 
@@ -137,7 +137,7 @@ class Marking:
 
 def check(
     problem: Problem, answer: Any, what: str, *, element: int | None = None, quadrature: str | int | None = None
-) -> Marking:
+) -> Grading:
     """Compare your own matrix or vector with one step of the hand calculation, and look for the cause of a difference.
 
     Args:
@@ -154,18 +154,18 @@ def check(
         quadrature: The quadrature rule that you used, as for `explain`.
 
     Returns:
-        A `Marking`, with the wrong entries and their likely causes.
+        A `Grading`, with the wrong entries and their likely causes.
 
     Raises:
         InputError: If the problem is invalid or nonlinear, if the step, the element or the rule does not exist, or if
             the answer cannot be read or has the wrong size.
     """
-    return mark(ask(problem, what, element, quadrature), answer)
+    return grade(ask(problem, what, element, quadrature), answer)
 
 
-def mark(question: Question, answer: Any) -> Marking:
+def grade(question: Question, answer: Any) -> Grading:
     try:
         question, found = read(question, answer)
     except InputError as error:
         raise InputError(f"{file_of(answer) or 'answer'}: {error}") from None
-    return Marking(judge(question, found))
+    return Grading(judge(question, found))

@@ -16,7 +16,7 @@ from heatcases.mesh.io.abaqus.cards import read_cards
 from heatcases.mesh.io.abaqus.placement import placed
 from heatcases.mesh.io.abaqus.scope import STRIDE, Body, Scope
 from heatcases.mesh.io.abaqus.structure import Structure, sort_cards, unread
-from heatcases.mesh.io.abaqus.surfaces import Surface, Surfaces
+from heatcases.mesh.io.abaqus.surfaces import DeckSurface, Surfaces
 from heatcases.mesh.io.stated_units import statements_in
 from heatcases.mesh.shell_faces import BOTH, NEGATIVE, POSITIVE
 
@@ -136,7 +136,7 @@ def _add(sets: dict[str, Array], name: str, what: str, pieces: list[Array]) -> s
 
 
 def _add_shells(
-    sets: dict[str, Array], name: str, pieces: list[Surface], notes: list[str]
+    sets: dict[str, Array], name: str, pieces: list[DeckSurface], notes: list[str]
 ) -> dict[tuple[str, int], Array]:
     """Add a surface's shells to the element sets, and return their keys by the set's name and the face."""
     shells = [pair for piece in pieces for pair in piece.shells]

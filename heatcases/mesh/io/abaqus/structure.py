@@ -19,7 +19,7 @@ _PHYSICS |= {"CFLUX", "DFLUX", "DSFLUX", "FILM", "SFILM", "CFILM", "RADIATE", "S
 
 
 @dataclass
-class Section:
+class DeckSection:
     """A part or an instance."""
 
     head: Card
@@ -32,11 +32,11 @@ class Section:
 
 @dataclass
 class Structure:
-    parts: dict[str, Section] = field(default_factory=dict)
-    instances: dict[str, Section] = field(default_factory=dict)
+    parts: dict[str, DeckSection] = field(default_factory=dict)
+    instances: dict[str, DeckSection] = field(default_factory=dict)
     rest: list[Card] = field(default_factory=list)
 
-    def part_of(self, instance: Section) -> Section:
+    def part_of(self, instance: DeckSection) -> DeckSection:
         name = instance.head.required("PART")
         if name.casefold() not in self.parts:
             known = [part.name for part in self.parts.values()]
@@ -67,7 +67,7 @@ def sort_cards(cards: list[Card]) -> Structure:
                 raise card.line.error(f"{card.title} stands inside {inside[-1].title}; close that with its *END first")
             inside.append(card)
             if card.keyword in ("PART", "INSTANCE"):
-                section = Section(card)
+                section = DeckSection(card)
                 table = structure.parts if card.keyword == "PART" else structure.instances
                 if table.setdefault(section.name.casefold(), section) is not section:
                     raise card.line.error(f"the name {quoted(section.name)} is used twice; rename one of the two")

@@ -17,7 +17,7 @@ from heatcases.mesh.shell_faces import BOTH
 
 
 @dataclass
-class Surface:
+class DeckSurface:
     name: str
     faces: list[tuple[int, ...]] = field(default_factory=list)
     shells: list[tuple[int, Array]] = field(default_factory=list)  # a face, and the elements that have it there
@@ -29,8 +29,8 @@ class Surfaces:
         self._elements, self._notes = elements, notes
         self._dimension = max(numbered.dimension_of(each.block.type) for each in elements)
 
-    def of(self, scope: Scope) -> list[Surface]:
-        found: dict[str, Surface] = {}
+    def of(self, scope: Scope) -> list[DeckSurface]:
+        found: dict[str, DeckSurface] = {}
         for card in scope.body.cards:
             if card.keyword != "SURFACE":
                 continue
@@ -38,7 +38,7 @@ class Surfaces:
             if kind not in ("ELEMENT", "NODE") or {"COMBINE", "CROP"} & set(card.parameters):
                 self._notes.append(f"the surface {name!r} is not read, as it lists neither faces nor nodes")
                 continue
-            surface = found.setdefault(name.casefold(), Surface(name))
+            surface = found.setdefault(name.casefold(), DeckSurface(name))
             if kind == "NODE":
                 items = [(item, line) for line in card.data for item in fields(line.text)[:1]]
                 surface.nodes.append(scope.resolve("NSET", items, for_surface=True))
@@ -46,7 +46,7 @@ class Surfaces:
                 self._add_faces(surface, card, scope)
         return list(found.values())
 
-    def _add_faces(self, surface: Surface, card: Card, scope: Scope) -> None:
+    def _add_faces(self, surface: DeckSurface, card: Card, scope: Scope) -> None:
         by_label: dict[str, list[tuple[str, Line]]] = defaultdict(list)
         for line in card.data:
             item, label, *_ = [*fields(line.text), "", ""]
@@ -59,7 +59,7 @@ class Surfaces:
                 if chosen.any():
                     self._add(surface, each, chosen, label, items[0][1])
 
-    def _add(self, surface: Surface, elements: Elements, chosen: Array, label: str, line: Line) -> None:
+    def _add(self, surface: DeckSurface, elements: Elements, chosen: Array, label: str, line: Line) -> None:
         block, labels = elements.block, elements.labels
         if not label and elements.family in ("shell", "rod"):
             surface.shells += [(face, block.numbers[chosen]) for face in BOTH]
