@@ -29,14 +29,14 @@ def row(name: str, trial: str, library: list[Run], ours: list[Run]) -> list[obje
         return min(run[stage][figure] for run in runs)
 
     ratios = [round(best(library, figure) / best(ours, figure), 2) for figure in ("seconds", "peak")]
-    iterations = [library[0]["iterations"], ours[0]["iterations"]] if stage == "solve" else [None, None]
+    iterations = [library[0]["iterations"], ours[0]["iterations"]] if stage != "save" else [None, None]
     return [trial, name, stage, round(best(ours, "seconds"), 2), *ratios, *iterations]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.libraries", description=__doc__)
     parser.add_argument("trials", nargs="*", default=list(TRIALS), help=f"of {', '.join(TRIALS)}")
-    parser.add_argument("--repeats", type=int, default=3, help="the best of this many runs counts")
+    parser.add_argument("--repeats", type=int, default=5, help="the best of this many runs counts")
     parser.add_argument("--quick", action="store_true", help="use small meshes, only to see that the trials run")
     args = parser.parse_args()
     if unknown := set(args.trials) - set(TRIALS):

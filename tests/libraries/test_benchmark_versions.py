@@ -7,7 +7,6 @@ import meshio
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import spsolve
 from skfem import Basis, ElementTriP1, MeshTri
 from skfem.models import laplace, mass
 from support.meshes import distorted
@@ -29,17 +28,6 @@ def system():
     """A matrix that is large enough for two levels of multigrid, and a right-hand side."""
     basis = Basis(MeshTri().refined(6), ElementTriP1())
     return csr_array(laplace.assemble(basis) + mass.assemble(basis)), np.random.default_rng(0).random(basis.N)
-
-
-@pytest.mark.parametrize("method", ["conjugate_gradients", "gcr"])
-def test_scipy_takes_as_many_iterations_and_stalls_at_the_same_limit(module, system, method):
-    matrix, rhs = system
-    arguments = krylov.PreparedMatrix(matrix), rhs, multigrid.cycle(matrix, 2), TOLERANCE
-    _, iterations = getattr(krylov, method)(*arguments, 100)
-    theirs = getattr(module("scipy_krylov"), method)
-    assert theirs(*arguments, iterations)[0] == pytest.approx(spsolve(matrix, rhs), rel=10 * TOLERANCE)
-    with pytest.raises(krylov.Stalled):
-        theirs(*arguments, iterations - 1)
 
 
 def test_pyamg_makes_the_same_interpolation_and_as_good_a_cycle(module, system):

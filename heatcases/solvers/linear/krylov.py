@@ -1,9 +1,10 @@
-"""Preconditioned Krylov methods for A x = b. Each starts from x = 0, and raises `Stalled` if it does not converge."""
+"""SciPy's Krylov methods for A x = b, with our stopping rules. Each starts from x = 0, and may raise `Stalled`."""
 
 from collections import deque
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, cg, gcrotmk
 
 from heatcases.arrays import Array
 from heatcases.fem.assembly import product_with
@@ -13,9 +14,9 @@ from heatcases.solvers.linear.direct import Solver
 _TINY = 1e-300
 # Conjugate gradients may stop once the last step is within this many tolerances, which saves one use of the
 # preconditioner. The last step measures the error before that step, so the error that is left is smaller.
-LAST_STEP_ALLOWANCE = 300
+_LAST_STEP_ALLOWANCE = 300
 # GCR keeps this many search directions. Each direction costs two vectors of memory.
-GCR_DIRECTIONS = 20
+_GCR_DIRECTIONS = 20
 
 
 class PreparedMatrix:
@@ -38,13 +39,18 @@ class Stalled(Exception):
     """A Krylov method broke down, or reached its iteration limit."""
 
 
+class _Converged(Exception):
+    """Ends SciPy's iteration, which has no other way to take a stopping rule."""
+
+
 def conjugate_gradients(
     matrix: PreparedMatrix, rhs: Array, precondition: Solver, tolerance: float, iteration_limit: int
 ) -> tuple[Array, int]:
-    """Solve a symmetric positive definite system by preconditioned conjugate gradients (Hestenes and Stiefel, 1952).
+    """Solve a symmetric positive definite system by preconditioned conjugate gradients.
 
     The residual alone hardly shows an error in a poor conductor beside a good conductor. So the iteration stops only
     when the residual is small, and the last step or the preconditioned residual is also small against the solution.
+    SciPy hands each residual to the preconditioner, so that is where the rule is applied.
 
     Args:
         matrix: The matrix A.
@@ -59,40 +65,52 @@ def conjugate_gradients(
     Raises:
         Stalled: At the iteration limit, or if the matrix or the preconditioner is not positive definite.
     """
-    solution, residual = np.zeros_like(rhs), rhs.copy()
     residual_goal = tolerance * np.linalg.norm(rhs)
-    direction = preconditioned = precondition(residual)
-    rho = residual @ preconditioned
-    for iteration in range(1, iteration_limit + 1):
-        product = matrix.apply(direction)
-        curvature = direction @ product
-        if not (curvature > 0 and rho > 0):
-            break
-        step_length = rho / curvature
-        solution += step_length * direction
-        residual -= step_length * product
-        residual_is_small = np.linalg.norm(residual) <= residual_goal
-        if residual_is_small and _is_within(step_length * direction, LAST_STEP_ALLOWANCE * tolerance, solution):
-            return solution, iteration
+    iterates = deque([np.zeros_like(rhs)], maxlen=2)  # the previous solution and the latest solution
+    iterations = 0
+
+    def record(solution: Array) -> None:
+        nonlocal iterations
+        iterations += 1
+        iterates.append(solution.copy())
+
+    def is_within(change: Array, fraction: float) -> bool:
+        return bool(np.abs(change).max() <= fraction * np.abs(iterates[-1]).max())
+
+    def stop_or_precondition(residual: Array) -> Array:
+        residual_is_small = iterations > 0 and np.linalg.norm(residual) <= residual_goal
+        if residual_is_small and is_within(iterates[-1] - iterates[0], _LAST_STEP_ALLOWANCE * tolerance):
+            raise _Converged
         preconditioned = precondition(residual)
-        if residual_is_small and _is_within(preconditioned, tolerance, solution):
-            return solution, iteration
-        rho, previous_rho = residual @ preconditioned, rho
-        direction = preconditioned + rho / previous_rho * direction
+        if residual_is_small and is_within(preconditioned, tolerance):
+            raise _Converged
+        if iterations == iteration_limit:
+            raise Stalled
+        return _if_positive(residual, preconditioned)
+
+    operator = _operator(lambda direction: _if_positive(direction, matrix.apply(direction)), len(rhs))
+    preconditioner = _operator(stop_or_precondition, len(rhs))
+    try:
+        cg(operator, rhs, rtol=0.0, maxiter=iteration_limit + 1, M=preconditioner, callback=record)
+    except _Converged:
+        return iterates[-1], iterations
     raise Stalled
 
 
-def _is_within(change: Array, tolerance: float, solution: Array) -> bool:
-    return bool(np.abs(change).max() <= tolerance * np.abs(solution).max())
+def _if_positive(vector: Array, product: Array) -> Array:
+    """Return the product of an operator with the vector, unless it shows that the operator is not positive definite."""
+    if not vector @ product > 0:
+        raise Stalled
+    return product
 
 
 def gcr(
     matrix: PreparedMatrix, rhs: Array, precondition: Solver, tolerance: float, iteration_limit: int
 ) -> tuple[Array, int]:
-    """Solve an unsymmetric system by truncated generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983).
+    """Solve an unsymmetric system by generalised conjugate residuals with restarts, which is SciPy's GCROT.
 
     The method minimises the residual after Jacobi scaling. That residual is in kelvin, so a poor conductor counts as
-    much as a good conductor.
+    much as a good conductor. SciPy's `gmres` would not do, since it minimises the preconditioned residual.
 
     Args:
         matrix: The matrix A.
@@ -107,24 +125,27 @@ def gcr(
     Raises:
         Stalled: At the iteration limit, or if the method breaks down.
     """
-    scale = matrix.scale
-    solution, residual = np.zeros_like(rhs), scale * rhs
-    residual_goal = tolerance * np.linalg.norm(residual)
-    earlier = deque[tuple[Array, Array]](maxlen=GCR_DIRECTIONS)
-    for iteration in range(1, iteration_limit + 1):
-        direction = precondition(residual / scale)
-        product = scale * matrix.apply(direction)
-        # Modified Gram-Schmidt makes the product orthogonal to the earlier products.
-        for earlier_direction, earlier_product in earlier:
-            overlap = product @ earlier_product
-            direction, product = direction - overlap * earlier_direction, product - overlap * earlier_product
-        norm = np.linalg.norm(product)
-        if not 0 < norm < np.inf:
-            break
-        earlier.append((direction / norm, product / norm))
-        step_length = residual @ product / norm**2
-        solution += step_length * direction
-        residual -= step_length * product
-        if np.linalg.norm(residual) <= residual_goal:
-            return solution, iteration
-    raise Stalled
+    iterations = 0
+
+    def count_and_precondition(scaled_residual: Array) -> Array:
+        nonlocal iterations
+        if iterations == iteration_limit:  # SciPy's own limit counts restarts
+            raise Stalled
+        iterations += 1
+        return precondition(scaled_residual / matrix.scale)
+
+    solution, failed = gcrotmk(
+        _operator(lambda vector: matrix.scale * matrix.apply(vector), len(rhs)),
+        matrix.scale * rhs,
+        rtol=tolerance,
+        M=_operator(count_and_precondition, len(rhs)),
+        m=_GCR_DIRECTIONS,
+        k=1,  # the number of directions that outlive a restart
+    )
+    if failed:
+        raise Stalled
+    return solution, iterations
+
+
+def _operator(function: Solver, size: int) -> LinearOperator:
+    return LinearOperator((size, size), function, dtype=float)
