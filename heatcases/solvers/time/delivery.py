@@ -1,6 +1,6 @@
 """Makes each time step put in the true integral of the loads.
 
-A scheme reads a load at two or three times in a step. What those readings miss of the load's integral is worked out by
+A scheme reads a load at two or three times in a step. What those samples miss of the load's integral is worked out by
 adaptive quadrature, and added to the right-hand side of each stage.
 """
 
@@ -20,14 +20,15 @@ from heatcases.solvers.time.schemes import SCHEMES
 from heatcases.solvers.time.simpson import integral_over_time
 from heatcases.solvers.time.timeline import Driver, Timeline
 
-# Of a step's heat. Readings that keep the promise are left alone, so that a scheme keeps its textbook values.
+# Of a step's heat. Samples that are this accurate are left alone, so that a scheme keeps its textbook values.
 _CLOSE_ENOUGH = 0.9 * PROMISED
 _NEGLIGIBLE = 1e-6  # of the heat so far, shared among the steps by their length
 _SMEARED = 0.2  # of a load's heat: if so much came in as corrections, the steps have lost its shape
+_BLURRED = 3  # times the round-off of t: a pulse no longer than this is lost between the breakpoints at its two ends
 
 
 class Shortfall(NamedTuple):
-    """What a step's readings miss of the loads."""
+    """The heat of the loads that a step's stages miss."""
 
     stages: Array  # (stage, node): J from the start of the step to each stage after the first
     supplied: Array  # J over the whole step, for each account
@@ -36,13 +37,14 @@ class Shortfall(NamedTuple):
 
 class _Load:
     def __init__(self, load: TimedLoad, account: int, edges: Array, uncorrected: bool) -> None:
+        """The load is smooth between the times `edges`. If it is `uncorrected`, what is missed is only reported."""
         self.load, self.account, self.edges, self.uncorrected = load, account, edges, uncorrected
-        self.tally = np.zeros(3)  # so far: the gross heat, what the readings missed, and that without its sign
+        self.tally = np.zeros(3)  # so far: the gross heat, what the samples missed, and that without its sign
 
 
 class Delivery:
     def __init__(self, system: System, timeline: Timeline, study: bool = False) -> None:
-        """In a `study` of its order, even close readings are corrected, so that every level is treated alike."""
+        """In a `study` of its order, even close samples are corrected, so that every level is treated alike."""
         schedule, comm = system.model.schedule, system.comm
         assert schedule is not None
         self._system, self._scheme, self._fixed_step = system, SCHEMES[schedule.scheme], schedule.step is not None
@@ -58,7 +60,7 @@ class Delivery:
             if load.in_time is not None:
                 _check_representable(load, drivers[0], schedule.end)
                 if self._scheme.order > 1 and not load.in_time.signals and not load.in_time.opaque:
-                    continue  # a table is linear between the rows on which steps land, so the readings are exact
+                    continue  # a table is linear between the rows on which steps land, so the samples are exact
             edges = np.unique(np.concatenate([timeline.edges(driver) for driver in drivers]))
             kinked = len(schedule.breakpoints) or any(
                 (own.kinks < schedule.end * (1 - SAME_TIME)).any() for own in drivers
@@ -68,7 +70,7 @@ class Delivery:
             self._loads.append(_Load(load, system.account_of(operator), edges, uncorrected))
 
     def shortfall(self, start: State, times: list[float], length: float) -> Shortfall | None:
-        """Of a step of this length, in seconds, whose stages read the loads at `times`. None if there are no loads."""
+        """What a step of this length, in seconds, misses by sampling the loads at `times`; None if there are none."""
         if not self._loads:
             return None
         system = self._system
@@ -89,22 +91,22 @@ class Delivery:
     def _missed(self, own: _Load, temperature: Array, times: Array, length: float) -> tuple[Array, float]:
         """For each stage after the first, the amplitudes' integral less the scheme's sum; and the step's gross heat."""
         amplitudes = own.load.amplitudes(temperature)
-        readings = amplitudes(times)
-        taken = np.array([length * (weights @ readings[: len(weights)]) for weights in self._scheme.stages])
+        samples = amplitudes(times)
+        taken = np.array([length * (weights @ samples[: len(weights)]) for weights in self._scheme.stages])
         inner = own.edges[np.searchsorted(own.edges, times[0], "right") : np.searchsorted(own.edges, times[-1])]
         floor = _NEGLIGIBLE * own.tally[0] * length / times[-1]
-        if not len(inner):  # a parabola through three readings then tells whether more are needed
+        if not len(inner):  # a parabola through three samples then tells whether more are needed
             has_middle = len(times) > 2
-            middle = readings[1] if has_middle else amplitudes(times.mean(keepdims=True))[0]
+            middle = samples[1] if has_middle else amplitudes(times.mean(keepdims=True))[0]
             weights = length * _parabola_weights(self._scheme.fractions[1] if has_middle else 0.5)
-            three = np.array([readings[0], middle, readings[-1]])
+            three = np.array([samples[0], middle, samples[-1]])
             gross = float(weights @ np.abs(three).sum(axis=1))
             if abs(weights @ three.sum(axis=1) - taken[-1].sum()) <= self._close_enough * gross + floor:
                 return 0 * taken, gross
         true, gross = np.zeros_like(taken), 0.0
         for stage, (low, high) in enumerate(zip(times, times[1:], strict=False)):
             edges = np.concatenate([[low], inner[(inner > low) & (inner < high)], [high]])
-            integral, size = integral_over_time(amplitudes, edges, readings.shape[1], floor)
+            integral, size = integral_over_time(amplitudes, edges, samples.shape[1], floor)
             true[stage:] += integral
             gross += size
         return true - taken, gross
@@ -130,7 +132,7 @@ class Delivery:
 
 
 def _parabola_weights(middle: float) -> Array:
-    """Of the rule on (0, 1) that reads both ends and this point between them."""
+    """The weights of the rule on (0, 1) that integrates a parabola from both ends and this point between them."""
     return np.array([0.5 - 1 / (6 * middle), 1 / (6 * middle * (1 - middle)), 0.5 - 1 / (6 * (1 - middle))])
 
 
@@ -147,7 +149,7 @@ def _check_representable(load: TimedLoad, driver: Driver, end: float) -> None:
         np.abs(np.nan_to_num(in_time.function(EvaluationPoints(NOWHERE.position, middles)), posinf=0.0, neginf=0.0))
         * lengths
     )
-    blurred = heat * (lengths <= 3 * SAME_TIME * middles)
+    blurred = heat * (lengths <= _BLURRED * SAME_TIME * middles)
     if blurred.sum() > PROMISED * heat.sum():
         raise InputError(
             f"{load.key}: its pulse at t = {middles[blurred.argmax()]:.6g} s is too short to be told apart at so late "

@@ -26,6 +26,8 @@ _INSIDE = 1 - 1e-9  # a cell's nodes are drawn this far towards its centre, to r
 _ROUND_OFF = 1e-9  # of a temperature
 _FEATURE = 0.02  # of a start's range: if one Gauss rule over the body or a cell could err by more, it is not smooth
 _MISREAD = 0.01  # of a smooth start's range: if reading it at the nodes moves its mean by more, that gets a warning
+_SHARE_TOLERANCE = 1e-15  # round-off, so that the start holds its true heat to the last digits
+_TINY = 1e-100  # keeps a division finite
 
 
 def start_of(system: System) -> tuple[Array, list[str]]:
@@ -182,7 +184,7 @@ class _Start:
         coefficients = coefficients + missed @ to_bernstein.T / (volumes * weights)
         departures = coefficients - (weights * coefficients).sum(axis=1, keepdims=True)
         room = np.where(departures > 0, self.bounds.high[:, None] - mean, mean - self.bounds.low[:, None])
-        limiter = (np.maximum(room, 0.0) / (np.abs(departures) + 1e-100)).min(axis=1, keepdims=True)
+        limiter = (np.maximum(room, 0.0) / (np.abs(departures) + _TINY)).min(axis=1, keepdims=True)
         return mean + np.minimum(limiter, 1.0) * departures
 
     def true_heat(self) -> float:
@@ -244,4 +246,4 @@ def _with_true_heat(system: System, temperature: Array, starts: list[_Start]) ->
     far = -np.sign(surplus(0.0))
     if not far or surplus(far) * far < 0:
         return temperature
-    return moved(brentq(surplus, 0.0, far, xtol=1e-15))
+    return moved(brentq(surplus, 0.0, far, xtol=_SHARE_TOLERANCE))

@@ -40,7 +40,7 @@ def integral_over_time(
             surprise = lengths * (amplitudes(low + _OFF_THE_GRID * (high - low)) - quartic)
             error = np.maximum(np.abs((fine - coarse).sum(axis=1)), np.abs(surprise.sum(axis=1)))
             done = (error <= allowed) | (halvings == _MOST_HALVINGS)
-            total += (fine + (fine - coarse) / 15)[done].sum(axis=0)
+            total += (fine + (fine - coarse) / 15)[done].sum(axis=0)  # Richardson's extrapolation
             gross += sizes[done].sum()
             if done.all():
                 break

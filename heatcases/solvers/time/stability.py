@@ -14,6 +14,10 @@ from heatcases.solvers.system import State
 _DENSE = 300  # unknowns, up to which all the eigenvalues are quicker to find than one
 _SYMMETRIC = 1e-10  # of the largest entry: an unsymmetric part below this is round-off
 _HARMLESS_GROWTH = 0.01  # of a disturbance, over the whole run
+_GROWTH_SEARCH = 4  # the factor by which the growth that the equation itself allows is searched for
+# Relative tolerances of the largest eigenvalue. The limit is shown to four digits; with transport it is only a bound.
+_EIGENVALUE_TOLERANCE, _TOLERANCE_WITH_TRANSPORT = 1e-5, 1e-4
+_TINY = 1e-300  # keeps a division finite
 
 
 def _matrices(newton: Newton, state: State) -> tuple[csr_array, csr_array]:
@@ -36,7 +40,16 @@ def stable_step(newton: Newton, state: State) -> float:
         refresh = system.capacity is not None and not system.capacity.linear
         inverse = LinearOperator((size, size), newton.jacobians.solver(state, CAPACITY_ALONE, refresh))
         start = np.random.default_rng(0).standard_normal(size)
-        rates = eigsh(stiffness, 1, capacity, which="LA", v0=start, tol=1e-5, Minv=inverse, return_eigenvectors=False)
+        rates = eigsh(
+            stiffness,
+            1,
+            capacity,
+            which="LA",
+            v0=start,
+            tol=_EIGENVALUE_TOLERANCE,
+            Minv=inverse,
+            return_eigenvectors=False,
+        )
     return 2 / rates.max() if rates.max() > 0 else np.inf
 
 
@@ -49,7 +62,7 @@ def _stable_step_with_transport(matrix: csr_array, symmetric: csr_array, capacit
     growth = _HARMLESS_GROWTH / end
     # An inflow that is not held at a temperature feeds energy in, and so does a source that rises with T.
     while not _is_definite(symmetric + growth * capacity):
-        growth *= 4
+        growth *= _GROWTH_SEARCH
     damping, size = (symmetric + 2 * growth * capacity).tocsr(), matrix.shape[0]
     if size <= _DENSE:
         squared = matrix.T @ np.linalg.solve(capacity.toarray(), matrix.toarray())
@@ -57,7 +70,19 @@ def _stable_step_with_transport(matrix: csr_array, symmetric: csr_array, capacit
     inverse = lu(capacity)
     operator = LinearOperator((size, size), lambda u: matrix.T @ inverse(matrix @ u))
     start, undamped = np.random.default_rng(0).standard_normal(size), LinearOperator((size, size), lu(damping))
-    return 2 / eigsh(operator, 1, damping, which="LA", v0=start, tol=1e-4, Minv=undamped, return_eigenvectors=False)[0]
+    return (
+        2
+        / eigsh(
+            operator,
+            1,
+            damping,
+            which="LA",
+            v0=start,
+            tol=_TOLERANCE_WITH_TRANSPORT,
+            Minv=undamped,
+            return_eigenvectors=False,
+        )[0]
+    )
 
 
 def _is_definite(matrix: csr_array) -> bool:
@@ -81,7 +106,7 @@ class StabilityGuard:
         if system.has_constant_jacobian and not first:
             return
         stiffness, capacity = _matrices(self._newton, state)
-        rates = np.maximum(stiffness.diagonal() / capacity.diagonal(), 1e-300)
+        rates = np.maximum(stiffness.diagonal() / capacity.diagonal(), _TINY)
         if first or self._step * (rates / self._rates).max() ** 2 > self._limit:
             self._limit, self._rates = stable_step(self._newton, state), rates
         if self._step > self._limit:

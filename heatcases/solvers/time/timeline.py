@@ -24,7 +24,11 @@ _JUST_AFTER_THE_START = 1e-15
 _MOST_STEPS_CHECKED = 1e5  # with more fixed steps, the samples would be no finer than the steps
 _INSIDE = 1e-6  # of a step: how far inside it a driver is sampled, to stay on this side of a jump
 _BADLY_WRONG = 0.2  # of the integral of a driver's variation
-_ROUND_OFF = 1e-9
+_ROUND_OFF = 1e-9  # of the integral of a driver
+_LARGEST_SHOWN = 10  # a larger relative error would tell the user nothing more
+_JITTER = 0.25  # of the spacing of the samples, which keeps them in order
+_LEVEL = 1e-12  # of a signal: a smaller change is neither a rise nor a fall
+_TINY = 1e-300  # keeps a division finite
 
 
 class Breakpoint(NamedTuple):
@@ -42,7 +46,7 @@ class Breakpoint(NamedTuple):
 
 
 class Driver:
-    """A value that depends on time, with the place where it acts. `term` is None for a Dirichlet condition."""
+    """A coefficient that depends on time, with the place where it acts. `term` is None for a Dirichlet condition."""
 
     def __init__(
         self, model: Model, coefficient: Coefficient, term: Operator | None, extent: Extent, nodes: Array
@@ -78,7 +82,7 @@ class Driver:
 
 def _uneven(end: float) -> Array:
     """Times to sample at. Evenly spaced ones could all fall at one phase of a period, and show no change."""
-    places = np.arange(SAMPLES) + np.random.default_rng(0).uniform(-0.25, 0.25, SAMPLES)
+    places = np.arange(SAMPLES) + np.random.default_rng(0).uniform(-_JITTER, _JITTER, SAMPLES)
     return end * np.clip(places / (SAMPLES - 1), 0.0, 1.0)
 
 
@@ -147,9 +151,10 @@ class Timeline:
             median = np.median(driver.mean(np.linspace(0, self._end, SAMPLES), self._temperature))
             miss, swing = abs(taken - signal @ np.diff(fine)), np.abs(signal - median) @ np.diff(fine)
             if miss > _BADLY_WRONG * swing + _ROUND_OFF * abs(taken):
+                error = min(miss / max(swing, _TINY), _LARGEST_SHOWN)
                 yield (
                     f"time.step is too long for {driver.coefficient.key}: the steps get its variation wrong by "
-                    f"{min(miss / max(swing, 1e-300), 10):.0%}; shorten the step, or remove it for adaptive steps"
+                    f"{error:.0%}; shorten the step, or remove it for adaptive steps"
                 )
 
 
@@ -185,7 +190,7 @@ def mean_over(points: Array, coefficient: Coefficient, times: Any, temperatures:
 def turns(signal: Array) -> Array:
     """The places at which samples stop rising and fall, or the reverse."""
     change = np.diff(signal)
-    moving = np.flatnonzero(np.abs(change) > 1e-12 * np.maximum(np.abs(signal[1:]), 1e-300))
+    moving = np.flatnonzero(np.abs(change) > _LEVEL * np.maximum(np.abs(signal[1:]), _TINY))
     return moving[np.flatnonzero(np.diff(np.sign(change[moving])))] + 1
 
 
