@@ -20,13 +20,12 @@ from heatcases.arrays import Array, find_rows
 from heatcases.errors import InputError
 from heatcases.fem.element import CellElement
 from heatcases.fem.form_parameters import FormParameters
-from heatcases.fem.integrand import Integrand
+from heatcases.fem.integrand import Batch, Integrand, Weight
 from heatcases.fem.mapping import RobustMapping
 from heatcases.mesh.batches import CellBatch
-from heatcases.mesh.convert.scikit_fem import MESH_CLASSES, local_nodes
+from heatcases.mesh.convert.scikit_fem import MESH_CLASSES
 from heatcases.mesh.subcells import SubcellBatch
 
-Batch = CellBatch | SubcellBatch
 Basis: TypeAlias = skfem.CellBasis | skfem.FacetBasis
 
 # A basis stores the gradient of every shape function at every point, which can take several times the memory of the
@@ -37,7 +36,7 @@ _kept_bases: WeakKeyDictionary[CellBatch, Basis] = WeakKeyDictionary()
 _kept_bases_lock = Lock()  # users may solve several problems at once, in threads
 
 
-def assemble_form(integrand: Integrand, batch: Batch, weight: Array | float, key: str) -> Array:
+def assemble_form(integrand: Integrand, batch: Batch, weight: Weight, key: str) -> Array:
     """The element matrices (cell, test, trial) of a bilinear form, or the element vectors (cell, test) of a linear one.
 
     Args:
@@ -105,7 +104,7 @@ def _new_basis(batch: Batch) -> Basis:
         weights = _weights(batch, mapping.detDF(points))
         return skfem.CellBasis(mesh, element, mapping, quadrature=(points, weights), disable_doflocs=True)
     # scikit-fem lists the facets of a cell in another order than we do.
-    skfem_facets = find_rows(kind.facet_corners, local_nodes(kind.linear)[mesh.refdom.facets])
+    skfem_facets = find_rows(kind.facet_corners, kind.linear.skfem_nodes[mesh.refdom.facets])
     facets = mesh.t2f[skfem_facets[batch.facets], np.arange(mesh.nelements)]
     points = mapping.facet_coordinates(batch.reference, facets)
     weights = _weights(batch, mapping.detDG(points, facets))
@@ -121,7 +120,7 @@ def _separate_cells(batch: Batch) -> skfem.Mesh:
     """A mesh of the corners of each row's cell. The mapping knows the other nodes of a curved cell."""
     linear = batch.mesh.kind.linear
     positions = batch.mesh.nodes[batch.nodes[:, : linear.corners].ravel()]
-    corners = local_nodes(linear)[:, None] + linear.corners * np.arange(len(batch.nodes))
+    corners = linear.skfem_nodes[:, None] + linear.corners * np.arange(len(batch.nodes))
     return MESH_CLASSES[linear.name](np.ascontiguousarray(positions.T), corners, sort_t=False, validate=False)
 
 

@@ -6,7 +6,6 @@ import skfem
 from heatcases.arrays import Array
 from heatcases.fem.mapping import shared_points
 from heatcases.mesh.cells import CellType
-from heatcases.mesh.convert.scikit_fem import local_nodes
 
 
 class CellElement(skfem.ElementH1):
@@ -24,7 +23,7 @@ class CellElement(skfem.ElementH1):
     def __init__(self, kind: CellType, blend: float = 0.0) -> None:
         assert kind.element is not None
         self._lagrange = kind.element()
-        self._lagrange_index = np.argsort(local_nodes(kind))
+        self._lagrange_index = kind.skfem_dofs
         self._blending = kind.blending(blend) if blend else None
         self.refdom, self.maxdeg, self.doflocs = self._lagrange.refdom, self._lagrange.maxdeg, kind.reference
         self.interior_dofs = len(kind.reference)

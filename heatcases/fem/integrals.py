@@ -7,10 +7,11 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.element_arrays import ElementArrays, nodal_sum
+from heatcases.fem.integrand import Batch, Weight
 from heatcases.fem.section import Section
 from heatcases.fem.subdivision.extent import Extent
 from heatcases.fem.subdivision.fine_rule import FineRule
-from heatcases.fem.weak_form import Batch, WeakForm, Weight
+from heatcases.fem.weak_form import WeakForm
 from heatcases.mesh.batches import CellBatch, cell_batches
 from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.mesh import Mesh

@@ -22,7 +22,7 @@ from skfem import BilinearForm, DiscreteField
 
 from heatcases.arrays import Array
 from heatcases.fem.form_parameters import FormParameters
-from heatcases.fem.integrand import Integrand
+from heatcases.fem.integrand import Batch, Integrand, Weight
 from heatcases.mesh.batches import CellBatch, Tabulation
 from heatcases.mesh.subcells import SubcellBatch
 
@@ -41,7 +41,7 @@ class _Components(NamedTuple):
 _used_components: dict[tuple[Callable[..., Array], int], tuple[_Components, ...]] = {}
 
 
-def element_matrices(integrand: Integrand, batch: CellBatch | SubcellBatch, weight: Array | float) -> Array:
+def element_matrices(integrand: Integrand, batch: Batch, weight: Weight) -> Array:
     """The element matrices of a bilinear form: (cell, test function, trial function).
 
     Args:
@@ -60,9 +60,7 @@ def element_matrices(integrand: Integrand, batch: CellBatch | SubcellBatch, weig
     return _integrate(factors, batch, weight, test, trial).reshape(-1, node_count, node_count)
 
 
-def element_vectors(
-    integrand: Integrand, batch: CellBatch | SubcellBatch, weight: Array | float, acting_on: Array | None = None
-) -> Array:
+def element_vectors(integrand: Integrand, batch: Batch, weight: Weight, acting_on: Array | None = None) -> Array:
     """The element vectors of a linear form: (cell, test function).
 
     Args:
@@ -131,9 +129,7 @@ def _in_all_pairs(trial: DiscreteField, test: DiscreteField) -> tuple[DiscreteFi
     )
 
 
-def _integrate(
-    factors: Array, batch: CellBatch, weight: Array | float, test: _Components, trial: _Components | None
-) -> Array:
+def _integrate(factors: Array, batch: CellBatch, weight: Weight, test: _Components, trial: _Components | None) -> Array:
     """The sum in the module's docstring, with a row for each cell. `factors` holds C without det J."""
     factors = factors * (batch.det_j * weight)
     constant_in_cells = factors.shape[-1] == 1

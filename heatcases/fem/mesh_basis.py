@@ -9,7 +9,7 @@ from heatcases.arrays import Array
 from heatcases.errors import InputError
 from heatcases.fem.mapping import RobustMapping
 from heatcases.mesh.base import BaseMesh
-from heatcases.mesh.convert.scikit_fem import local_nodes, nodes_of_dofs, to_skfem
+from heatcases.mesh.convert.scikit_fem import nodes_of_dofs, to_skfem
 from heatcases.mesh.locate import locate
 from heatcases.mesh.quadrature import rule
 
@@ -24,7 +24,7 @@ def skfem_basis(mesh: BaseMesh, nodal_values: Array) -> tuple[skfem.CellBasis, A
     element, nodes = kind.element(), nodes_of_dofs(mesh, converted)
     dofs = skfem.Dofs(converted, element)
     # These can differ from `mesh.cells`, because scikit-fem sorts the corners of a linear triangle.
-    cells = nodes[dofs.element_dofs[np.argsort(local_nodes(kind))].T]
+    cells = nodes[dofs.element_dofs[kind.skfem_dofs].T]
     mapping = RobustMapping(converted, kind, mesh.nodes, cells, bool(mesh.topology.affine.all()))
     # scikit-fem's default rule has 343 points in a quadratic hexahedron, and a negative weight in a quadratic
     # tetrahedron. This rule is exact for the square of the field times a quadratic weight.

@@ -3,22 +3,17 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import ClassVar, Self, TypeAlias, final
+from typing import ClassVar, Self, final
 
 import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem import kernels
 from heatcases.fem.element_arrays import ElementArrays
-from heatcases.fem.integrand import Integrand
+from heatcases.fem.integrand import Batch, Integrand, Weight
 from heatcases.fem.section import Section
-from heatcases.mesh.batches import CellBatch
 from heatcases.mesh.mesh import Mesh
-from heatcases.mesh.subcells import SubcellBatch
 from heatcases.problem.coefficients.coefficient import Coefficient, EvaluationPoints
-
-Batch: TypeAlias = CellBatch | SubcellBatch
-Weight: TypeAlias = Array | float  # the section's factor on the measure, at the quadrature points
 
 # Degrees that a quadrature rule gets beyond the 2p that a mass matrix of order p needs.
 VARYING_DEGREES = 2  # for a coefficient that varies within a cell
@@ -72,7 +67,7 @@ class WeakForm:
 
     @property
     def load_coefficients(self) -> tuple[Coefficient, ...] | None:
-        """The same for the linear form."""
+        """What the linear form depends on, or None if there is no such form. By default, every coefficient field."""
         return None if type(self).load is WeakForm.load else self._own_coefficients
 
     def matrix(self, at: EvaluationPoints) -> Integrand:
@@ -97,7 +92,7 @@ class WeakForm:
 
     @property
     def stated_coefficients(self) -> list[Coefficient]:
-        """Those that come from the user's values, once each."""
+        """The coefficients that come from the user's values, each listed once."""
         return [own for own in dict.fromkeys(self.coefficients) if own is not _OWN_TEMPERATURE]
 
     @cached_property

@@ -128,6 +128,17 @@ class CellType:
         swapped = 1 - self.reference if self.dimension == 1 else self.reference[:, [1, 0, 2][: self.dimension]]
         return _positions(swapped, self.reference)
 
+    @cached_property
+    def skfem_dofs(self) -> Array:
+        """For each of our nodes, the index of the same DOF in scikit-fem's element."""
+        assert self.element is not None
+        return _positions(self.reference, self.element.doflocs)
+
+    @cached_property
+    def skfem_nodes(self) -> Array:
+        """The inverse of `skfem_dofs`: for each DOF of scikit-fem's element, the index of our node."""
+        return np.argsort(self.skfem_dofs)
+
     def facet_points(self, facet: int, points: Array) -> Array:
         """Points of a facet's own reference cell, in this cell's reference coordinates."""
         return self.facet_type.linear.tabulate(points)[0].T @ self.reference[self.facet_corners[facet]]
@@ -137,7 +148,7 @@ class CellType:
         if self.element is None:
             return np.ones((1, len(points))), np.zeros((1, 0, len(points)))
         element = self.element()
-        pairs = [element.lbasis(points.T, i) for i in _positions(self.reference, element.doflocs)]
+        pairs = [element.lbasis(points.T, i) for i in self.skfem_dofs]
         return np.array([value for value, _ in pairs]), np.array([gradient for _, gradient in pairs])
 
     def monomials(self, coordinates: Array) -> Array:

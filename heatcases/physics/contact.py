@@ -7,9 +7,9 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.element_arrays import ElementArrays
-from heatcases.fem.integrand import Integrand
+from heatcases.fem.integrand import Batch, Integrand, Weight
 from heatcases.fem.section import Section
-from heatcases.fem.weak_form import Batch, Weight, times_temperature
+from heatcases.fem.weak_form import times_temperature
 from heatcases.mesh.batches import CellBatch
 from heatcases.physics.operator import Operator, mass_form
 from heatcases.physics.site import Site, conductance_from

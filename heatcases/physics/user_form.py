@@ -10,8 +10,8 @@ from heatcases.arrays import Array
 from heatcases.fem.basis import assemble_form, flux_of_form
 from heatcases.fem.element_arrays import ElementArrays, columns_sum_to_zero, nodal_sum, rows_sum_to_zero
 from heatcases.fem.integrals import Assembler, Integral
-from heatcases.fem.integrand import Integrand
-from heatcases.fem.weak_form import Batch, Weight, times_temperature
+from heatcases.fem.integrand import Batch, Integrand, Weight
+from heatcases.fem.weak_form import times_temperature
 from heatcases.mesh.batches import CellBatch
 from heatcases.physics.operator import (
     DRIVES_ANYWHERE,

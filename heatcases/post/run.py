@@ -169,7 +169,7 @@ class Run:
             yield solution
 
     def peaks(self) -> dict[str, Any]:
-        """Of a transient, so far."""
+        """The highest and lowest temperatures that a transient has reached so far, as in `Solution.peaks`."""
         return self._recorder.peaks()
 
     def _solution(self, state: State, flows: tuple[Array, float], warnings: list[str], **transient: Any) -> Solution:

@@ -13,7 +13,7 @@ from skfem.generic_utils import OrientedBoundary
 from heatcases.arrays import Array, find_rows
 from heatcases.errors import InputError
 from heatcases.mesh.base import BaseMesh
-from heatcases.mesh.cells import CELL_TYPES, CellType
+from heatcases.mesh.cells import CELL_TYPES
 from heatcases.mesh.convert.raw import RawBlock, RawMesh
 
 MESH_CLASSES: Mapping[str, type[skfem.Mesh]] = {
@@ -32,12 +32,6 @@ MESH_CLASSES: Mapping[str, type[skfem.Mesh]] = {
 _NOT_A_SUBDOMAIN = "gmsh:bounding_entities"
 
 
-def local_nodes(kind: CellType) -> Array:
-    """For each local DOF of scikit-fem's element, the index of the same node within one of our cells."""
-    assert kind.element is not None
-    return np.abs(kind.element.doflocs[:, None] - kind.reference).sum(axis=2).argmin(axis=1)
-
-
 def to_skfem(mesh: BaseMesh) -> skfem.Mesh:
     """The same cells as a scikit-fem mesh, in metres, with regions as subdomains and boundaries as named facets.
 
@@ -46,7 +40,7 @@ def to_skfem(mesh: BaseMesh) -> skfem.Mesh:
     scikit-fem's normals point the same way as ours. Node sets are left out, because scikit-fem has none.
     """
     kind, mesh_class = mesh.kind, MESH_CLASSES[mesh.kind.name]
-    cells = mesh.cells[:, local_nodes(kind)].T
+    cells = mesh.cells[:, kind.skfem_nodes].T
     if kind.name != "line3":
         # Given all the nodes of quadratic cells, scikit-fem renumbers them itself.
         converted = mesh_class(mesh.nodes.T.copy(), cells.copy())
@@ -70,7 +64,7 @@ def nodes_of_dofs(mesh: BaseMesh, converted: skfem.Mesh) -> Array:
     assert mesh.kind.element is not None
     dofs = skfem.Dofs(converted, mesh.kind.element())
     nodes = np.empty(dofs.N, dtype=np.int64)
-    nodes[dofs.element_dofs] = mesh.cells[:, local_nodes(mesh.kind)].T
+    nodes[dofs.element_dofs] = mesh.cells[:, mesh.kind.skfem_nodes].T
     return nodes
 
 
@@ -128,7 +122,7 @@ def _cells(mesh: skfem.Mesh) -> tuple[str, Array]:
     for kind in CELL_TYPES.values():
         if mesh.elem is kind.element:
             nodes = mesh.t if kind.order == 1 else mesh.dofs.element_dofs
-            return kind.name, nodes[np.argsort(local_nodes(kind))].T
+            return kind.name, nodes[kind.skfem_dofs].T
     raise InputError(
         f"a scikit-fem {type(mesh).__name__} cannot be converted; give a linear or quadratic mesh of lines, triangles, "
         "quads, tetrahedra or hexahedra, or a mesh of wedges, that is neither periodic nor discontinuous"

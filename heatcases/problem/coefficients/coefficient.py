@@ -91,8 +91,8 @@ class Coefficient:
     unit: str = ""  # in which the user's value was read, for the report
 
     @classmethod
-    def uniform(cls, key: str, value: float) -> "Coefficient":
-        return cls(key, lambda at: value)
+    def uniform(cls, key: str, value: float, unit: str = "") -> "Coefficient":
+        return cls(key, lambda at: value, unit=unit)
 
     def __call__(self, at: EvaluationPoints) -> Any:
         values = self.function(at)

@@ -138,7 +138,7 @@ class Values:
             coefficient = self._within_range(coefficient)
         coefficient = replace(coefficient, allowed=allowed, scale=self.scale, unit=unit)
         if not coefficient.variables:
-            return replace(Coefficient.uniform(key, float(coefficient(NOWHERE))), unit=unit)
+            return Coefficient.uniform(key, float(coefficient(NOWHERE)), unit)
         return coefficient
 
     def constants(self, expression: Expression, unit: str) -> dict[str, float]:

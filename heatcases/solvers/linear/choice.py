@@ -68,7 +68,7 @@ def prepare(matrix: csr_array, options: SolverOptions, cache: PreconditionerCach
 
 
 def inexact_solve(solver: Solver, rhs: Array) -> Array:
-    """For a correction, of which a few digits are enough."""
+    """Solve to only a few digits, which is enough for a correction or an error estimate."""
     solver = solver.solver if isinstance(solver, Recycling) else solver
     return solver(rhs, _INEXACT) if isinstance(solver, Iterative) else solver(rhs)
 
@@ -120,7 +120,7 @@ class _Large(Iterative):
         return self._direct(rhs)
 
     def _cost_of_a_factorisation(self) -> int:
-        """In iterations."""
+        """The number of iterations that take about as long as a factorisation of this matrix."""
         cost = _FACTORISATION_ITERATIONS
         if self._options.dimension == 3:
             cost += self._matrix.shape[0] // _UNKNOWNS_AN_ITERATION_3D

@@ -78,7 +78,7 @@ class Newton:
         raise not_converged(system, correction, f"did not converge in {max_iterations} iterations")
 
     def _one_solve_is_enough(self, equation: Equation) -> bool:
-        """So it is for most linear transients, and for an explicit step with a constant mass matrix."""
+        """One solve is enough in most linear transients, and in an explicit step with a constant mass matrix."""
         capacity = self.system.capacity
         return not self.system.needs_iteration or (not equation.theta_dt and capacity is not None and capacity.linear)
 

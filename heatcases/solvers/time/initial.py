@@ -13,8 +13,8 @@ import numpy as np
 
 from heatcases.arrays import Array
 from heatcases.fem.element_arrays import ElementArrays, lumped, nodal_sum
+from heatcases.fem.integrand import Batch, Weight
 from heatcases.fem.subdivision.adaptive import PROMISED
-from heatcases.fem.weak_form import Batch, Weight
 from heatcases.mesh.cells import BERNSTEIN
 from heatcases.mesh.subcells import DEGREE
 from heatcases.physics.operator import Operator
@@ -188,7 +188,7 @@ class _Start:
         return mean + np.minimum(limiter, 1.0) * departures
 
     def true_heat(self) -> float:
-        """In joules, counted as `StoredHeat` counts it."""
+        """The heat of the stated temperature in these cells, in joules, from the same datum as `StoredHeat`."""
         total = 0.0
         for term in self._model.capacities:
 

@@ -51,7 +51,7 @@ class TemperaturePeaks:
 
 
 def _peaks_of(model: Model, coefficient: Coefficient, nodes: Array) -> _Peaks:
-    """As the coefficient stands in the middle of the run."""
+    """Find the peaks and troughs of the coefficient over T, at the time halfway through the run."""
     assert model.schedule is not None
     samples = model.absolute_zero + np.geomspace(_COLDEST, _HOTTEST, 2 * SAMPLES)
     samples = np.union1d(samples, coefficient.kinks("T", samples))
